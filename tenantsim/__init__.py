@@ -1,0 +1,1 @@
+"""How much can a property portfolio lose when its tenants default or leave?"""

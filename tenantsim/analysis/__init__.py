@@ -1,0 +1,1 @@
+"""Summaries, sweeps, debt figures and calibration."""

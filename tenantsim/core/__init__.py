@@ -1,0 +1,1 @@
+"""Jitted draws, copulas and lease arithmetic: each rule of the model, written once."""

@@ -1,0 +1,81 @@
+"""Special functions for jitted code. SciPy's own cannot be called from a cached kernel."""
+
+import math
+
+from tenantsim.core.jit import routine, rule
+
+# Coefficients of Wichura's algorithm AS 241, highest power first.
+# fmt: off
+_CENTRE_TOP = (
+    2509.0809287301227, 33430.57558358813, 67265.7709270087, 45921.95393154987,
+    13731.69376550946, 1971.5909503065513, 133.14166789178438, 3.3871328727963665,
+)
+_CENTRE_BOTTOM = (
+    5226.495278852854, 28729.085735721943, 39307.89580009271, 21213.794301586597,
+    5394.196021424751, 687.1870074920579, 42.31333070160091, 1.0,
+)
+_SIDE_TOP = (
+    0.0007745450142783414, 0.022723844989269184, 0.2417807251774506, 1.2704582524523684,
+    3.6478483247632045, 5.769497221460691, 4.630337846156546, 1.4234371107496835,
+)
+_SIDE_BOTTOM = (
+    1.0507500716444169e-09, 0.0005475938084995345, 0.015198666563616457, 0.14810397642748008,
+    0.6897673349851, 1.6763848301838038, 2.053191626637759, 1.0,
+)
+_FAR_TOP = (
+    2.0103343992922881e-07, 2.7115555687434876e-05, 0.0012426609473880784, 0.026532189526576124,
+    0.29656057182850487, 1.7848265399172913, 5.463784911164114, 6.657904643501103,
+)
+_FAR_BOTTOM = (
+    2.0442631033899397e-15, 1.421511758316446e-07, 1.8463183175100548e-05, 0.0007868691311456133,
+    0.014875361290850615, 0.1369298809227358, 0.599832206555888, 1.0,
+)
+# fmt: on
+
+
+@rule
+def _polynomial(coefficients: tuple[float, ...], x: float) -> float:
+    c0, c1, c2, c3, c4, c5, c6, c7 = coefficients
+    return ((((((c0 * x + c1) * x + c2) * x + c3) * x + c4) * x + c5) * x + c6) * x + c7
+
+
+@routine
+def normal_quantile(p: float) -> float:
+    """Φ⁻¹(p), to about 1e-16."""
+    centred = p - 0.5
+    if abs(centred) <= 0.425:
+        x = 0.180625 - centred * centred
+        return centred * _polynomial(_CENTRE_TOP, x) / _polynomial(_CENTRE_BOTTOM, x)
+    x = math.sqrt(-math.log(max(min(p, 1.0 - p), 1e-320)))
+    if x <= 5.0:
+        size = _polynomial(_SIDE_TOP, x - 1.6) / _polynomial(_SIDE_BOTTOM, x - 1.6)
+    else:
+        size = _polynomial(_FAR_TOP, x - 5.0) / _polynomial(_FAR_BOTTOM, x - 5.0)
+    return math.copysign(size, centred)
+
+
+@rule
+def normal_cdf(x: float) -> float:
+    return 0.5 * math.erfc(-x * math.sqrt(0.5))
+
+
+@routine
+def _incomplete_beta(a: float, b: float, x: float) -> float:
+    """I_x(a, b) by its hypergeometric series, which converges quickly for x below the mean."""
+    term = total = 1.0
+    n = 0.0
+    while term > 1e-17 * total:
+        term *= (a + b + n) * x / (a + 1.0 + n)
+        total += term
+        n += 1.0
+    log_beta = math.lgamma(a) + math.lgamma(b) - math.lgamma(a + b)
+    return total / a * math.exp(a * math.log(x) + b * math.log1p(-x) - log_beta)
+
+
+@routine
+def student_cdf(x: float, df: float) -> float:
+    if x * x > min(df, 16.0):
+        tail = 0.5 * _incomplete_beta(0.5 * df, 0.5, df / (df + x * x))
+    else:
+        tail = 0.5 - 0.5 * _incomplete_beta(0.5, 0.5 * df, x * x / (df + x * x))
+    return tail if x < 0.0 else 1.0 - tail

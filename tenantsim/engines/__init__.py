@@ -1,0 +1,1 @@
+"""The SimPy processes and the kernel, and their batching over threads or Dask."""

@@ -1,0 +1,1 @@
+"""Files to model types; the only place that knows about spreadsheets."""

@@ -1,0 +1,1 @@
+"""Plain immutable types: portfolio, scenario, rating scale, estimate."""

@@ -1,0 +1,135 @@
+"""What a rent roll says, before any scenario is applied. All rents are amounts a year."""
+
+import builtins
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cached_property
+from math import fsum
+
+
+@dataclass(frozen=True, slots=True)
+class Tenant:
+    """One credit. `key` is its name without spelling noise, and seeds its random numbers."""
+
+    key: str
+    name: str
+    rating: str | None = None
+    pd: float | None = None
+    sector: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Unit:
+    """One row of a rent roll. Costs are amounts: `holding_cost` a month, `turnover_cost` a void."""
+
+    name: str
+    market_rent: float  # already filled in from the contract rent, or a neighbour's, where not given
+    sector: str = ""
+    area: float | None = None
+    holding_cost: float | None = None
+    turnover_cost: float | None = None
+    leasing: Mapping[str, float] = field(default_factory=dict)  # the row's own [leasing] keys
+
+
+@dataclass(frozen=True, slots=True)
+class Charge:
+    """A rent as it stands at the valuation date, or at the start of a future lease.
+
+    It follows `steps`, pairs of (first day, new rent) in date order, if it has any. Otherwise it
+    rises by `escalation` on every anniversary of the lease's start.
+    """
+
+    rent: float
+    escalation: float = 0.0
+    steps: tuple[tuple[date, float], ...] = ()
+    rent_free_until: date | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Lease:
+    """A signed lease, with one charge for each of its rows. `end` and `breaks` are last days."""
+
+    tenant: str  # a Tenant.key
+    charges: tuple[Charge, ...]
+    name: str = ""
+    start: date | None = None
+    end: date | None = None
+    breaks: tuple[date, ...] = ()
+    deposit: float = 0.0
+
+    @property
+    def rent(self) -> float:
+        return fsum(charge.rent for charge in self.charges)
+
+    def has_begun(self, as_of: date) -> bool:
+        return self.start is None or self.start <= as_of
+
+
+@dataclass(frozen=True, slots=True)
+class Space:
+    """Units that are let together. `leases` holds the sitting lease, if any, then future ones by start.
+
+    `key` is unique, seeds the space's random numbers, and never depends on a row number.
+    """
+
+    key: str
+    name: str
+    property: str
+    units: tuple[Unit, ...]
+    leases: tuple[Lease, ...] = ()
+
+    @builtins.property
+    def market_rent(self) -> float:
+        return fsum(unit.market_rent for unit in self.units)
+
+    @builtins.property
+    def sector(self) -> str:
+        """The sector of its most valuable unit."""
+        return max(self.units, key=lambda unit: (unit.market_rent, unit.sector)).sector
+
+    def sitting(self, as_of: date) -> Lease | None:
+        """The lease that runs at `as_of`, a holdover included."""
+        return self.leases[0] if self.leases and self.leases[0].has_begun(as_of) else None
+
+
+@dataclass(frozen=True, slots=True)
+class Reading:
+    """How the file was understood."""
+
+    file: str = ""
+    sheet: str | None = None
+    sha256: str = ""
+    columns: Mapping[str, str] = field(default_factory=dict)  # own name → the file's header
+    skipped: tuple[tuple[int, str], ...] = ()  # (row number, reason)
+    near_matches: Mapping[str, str] = field(default_factory=dict)  # spelling → the tenant it may be
+    has_end_dates: bool = True  # if not, leases run in terms of `term_years` instead of holding over
+    as_of_source: str = "given"  # or "file", or "today"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Portfolio:
+    """A rent roll at its valuation date."""
+
+    as_of: date
+    spaces: tuple[Space, ...]
+    tenants: tuple[Tenant, ...]
+    currency: str = ""  # a sign or code to print beside money; empty if the file shows none
+    warnings: tuple[str, ...] = ()
+    reading: Reading = field(default_factory=Reading)
+
+    @cached_property
+    def totals(self) -> dict[str, float]:
+        """Counts of units, spaces, tenants and vacant spaces, and the rent of the running leases."""
+        running = [lease for space in self.spaces if (lease := space.sitting(self.as_of))]
+        return {
+            "units": sum(len(space.units) for space in self.spaces),
+            "spaces": len(self.spaces),
+            "tenants": len(self.tenants),
+            "vacant": len(self.spaces) - len(running),
+            "annual_rent": round(fsum(lease.rent for lease in running), 6),
+        }
+
+    def __repr__(self) -> str:
+        figures = ", ".join(f"{name}={value:,.0f}" for name, value in self.totals.items())
+        return f"Portfolio(as_of={self.as_of}, {figures})"
