@@ -1,0 +1,1 @@
+"""Tails of sums, compound Poisson totals, level crossing and ruin."""
