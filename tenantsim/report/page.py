@@ -1,0 +1,68 @@
+"""A document as one HTML page that needs nothing else."""
+
+from collections.abc import Sequence
+from itertools import count, groupby
+from pathlib import Path
+from typing import NamedTuple
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from tenantsim.model.estimate import Estimate
+from tenantsim.model.version import __version__
+from tenantsim.report import formats, style
+from tenantsim.report.document import Block, Cell, Chart, Document, KeyFigure, Table, Value
+
+_TEMPLATES = Environment(
+    loader=FileSystemLoader(Path(__file__).with_name("templates")),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+
+
+class _Shown(NamedTuple):
+    text: str
+    error: str
+    numeric: bool = True
+
+
+def _groups(blocks: Sequence[Block]) -> list[tuple[str, list[Block]]]:
+    """Runs of blocks of one type, which are laid out together."""
+    visible = (block for block in blocks if not isinstance(block, Table) or block.shown)
+    runs = groupby(visible, lambda block: "str" if isinstance(block, str) else type(block).__name__)
+    return [(name, list(run)) for name, run in runs]
+
+
+def render(document: Document) -> str:
+    currency, serial = document.currency, count()
+
+    def cells(table: Table, row: Sequence[Value | Cell]) -> list[_Shown]:
+        shown = []
+        for column, entry in zip(table.columns, row, strict=True):
+            value, kind = (entry.value, entry.kind) if isinstance(entry, Cell) else (entry, column.kind)
+            if column.in_html:
+                text, error = formats.show(value, kind, currency), formats.show_error(value, kind, currency)
+                shown.append(_Shown(text, error, column.kind != "text"))
+        return shown
+
+    def headline(figure: KeyFigure) -> _Shown:
+        value, error = figure.value, formats.show_error(figure.value, figure.kind, currency, short=True)
+        if figure.kind == "money" and isinstance(value, Estimate | float | int):
+            return _Shown(formats.short_money(value, currency), error)
+        return _Shown(formats.show(value, figure.kind, currency), error)
+
+    def drawings(chart: Chart) -> list[style.Drawing]:
+        widths = (True, False) if chart.wide else (False,)
+        return [style.draw(chart, str(next(serial)), wide=wide) for wide in widths]
+
+    page = _TEMPLATES.get_template("report.html").render(
+        document=document,
+        version=__version__,
+        groups=_groups,
+        cells=cells,
+        headline=headline,
+        drawings=drawings,
+        count=formats.count,
+    )
+    return formats.printable(page)
