@@ -22,9 +22,9 @@ def test_archimedean_families_match_copulae(p):
     from copulae import ClaytonCopula, FrankCopula, GumbelCopula
 
     expected = {
-        "clayton": ClaytonCopula(2.5).cdf([p, p]),
-        "frank": FrankCopula(2.5).cdf([p, p]),
-        "gumbel": 2 * p - 1 + GumbelCopula(2.5).cdf([1 - p, 1 - p]),
+        "clayton": ClaytonCopula(2.5).cdf([[p, p]] * 2)[0],
+        "frank": FrankCopula(2.5).cdf([[p, p]] * 2)[0],
+        "gumbel": 2 * p - 1 + GumbelCopula(2.5).cdf([[1 - p, 1 - p]] * 2)[0],
     }
     assert {name: joint_default_probability(name, p, 2.5) for name in expected} == pytest.approx(expected)
 
