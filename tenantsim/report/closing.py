@@ -65,9 +65,13 @@ def _in_words(value: Any) -> str:
 
 
 def _settings(scenario: Scenario) -> Iterator[tuple[str, str, str, str]]:
-    """Rows of meaning, value, source and key, for every setting that has a value."""
+    """Rows of meaning, value, source and key, for every setting that plays a part."""
     data, given = scenario.to_dict(), given_keys(scenario)
     data["credit"]["new_tenants"] = data["credit"]["new_tenants"] or "as unrated tenants"
+    if scenario.credit.pd is not None or scenario.credit.mean_years_to_default is not None:
+        data["credit"]["matrix"] = None
+    if scenario.dependence.copula in ("independent", "gaussian", "t"):
+        data["dependence"]["theta"] = None
     for key, meaning in _MEANINGS.items():
         section, name = key.split(".")
         value = data[section][name]

@@ -72,6 +72,11 @@ class Table:
     shown: int = 25
     total: Sequence[Value | Cell] | None = None
 
+    def typed(self, row: Sequence[Value | Cell]) -> list[tuple[Value, Kind]]:
+        """Each value of a row with its kind."""
+        pairs = zip(row, self.columns, strict=True)
+        return [(x.value, x.kind) if isinstance(x, Cell) else (x, column.kind) for x, column in pairs]
+
 
 @dataclass(frozen=True)
 class Chart:

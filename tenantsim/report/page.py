@@ -10,7 +10,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from tenantsim.model.estimate import Estimate
 from tenantsim.model.version import __version__
 from tenantsim.report import formats, style
-from tenantsim.report.document import Block, Cell, Chart, Document, KeyFigure, Table, Value
+from tenantsim.report.document import Block, Chart, Column, Document, KeyFigure, Table
 
 _TEMPLATES = Environment(
     loader=FileSystemLoader(Path(__file__).with_name("templates")),
@@ -24,7 +24,27 @@ _TEMPLATES = Environment(
 class _Shown(NamedTuple):
     text: str
     error: str
-    numeric: bool = True
+
+
+class _Grid(NamedTuple):
+    """The part of a table that the page shows. Where `errors` is set, a column leaves room for them."""
+
+    columns: list[Column]
+    rows: list[list[_Shown]]  # the total last, if there is one
+    errors: list[bool]
+
+
+def _grid(table: Table, currency: str) -> _Grid:
+    rows = [
+        [
+            _Shown(formats.show(value, kind, currency), formats.show_error(value, kind, currency))
+            for column, (value, kind) in zip(table.columns, table.typed(row), strict=True)
+            if column.in_html
+        ]
+        for row in [*table.rows[: table.shown], *([table.total] if table.total else [])]
+    ]
+    columns = [column for column in table.columns if column.in_html]
+    return _Grid(columns, rows, [any(row[i].error for row in rows) for i in range(len(columns))])
 
 
 def _groups(blocks: Sequence[Block]) -> list[tuple[str, list[Block]]]:
@@ -36,15 +56,6 @@ def _groups(blocks: Sequence[Block]) -> list[tuple[str, list[Block]]]:
 
 def render(document: Document) -> str:
     currency, serial = document.currency, count()
-
-    def cells(table: Table, row: Sequence[Value | Cell]) -> list[_Shown]:
-        shown = []
-        for column, entry in zip(table.columns, row, strict=True):
-            value, kind = (entry.value, entry.kind) if isinstance(entry, Cell) else (entry, column.kind)
-            if column.in_html:
-                text, error = formats.show(value, kind, currency), formats.show_error(value, kind, currency)
-                shown.append(_Shown(text, error, column.kind != "text"))
-        return shown
 
     def headline(figure: KeyFigure) -> _Shown:
         value, error = figure.value, formats.show_error(figure.value, figure.kind, currency, short=True)
@@ -60,7 +71,7 @@ def render(document: Document) -> str:
         document=document,
         version=__version__,
         groups=_groups,
-        cells=cells,
+        grid=lambda table: _grid(table, currency),
         headline=headline,
         drawings=drawings,
         count=formats.count,

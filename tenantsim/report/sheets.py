@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterator, Sequence
 from datetime import date
 from functools import cache
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
@@ -25,19 +25,17 @@ class _Flat:
     """A table whose estimates are split into a value and a standard error."""
 
     def __init__(self, table: Table) -> None:
-        self.columns = table.columns
-        rows = [*table.rows, *([table.total] if table.total else [])]
-        self.paired = [
-            any(isinstance(row[i].value if isinstance(row[i], Cell) else row[i], Estimate) for row in rows)  # type: ignore[union-attr]
-            for i in range(len(table.columns))
-        ]
+        self.table = table
+        self.paired = [False] * len(table.columns)
+        for row in chain(table.rows, [table.total] if table.total else []):
+            for i, (value, _) in enumerate(table.typed(row)):
+                self.paired[i] |= isinstance(value, Estimate)
         self.header: list[Column] = []
         for column, paired in zip(table.columns, self.paired, strict=True):
             self.header += [column, Column(f"{column.name} (standard error)", column.kind)][: 1 + paired]
 
     def cells(self, row: Sequence[Value | Cell]) -> Iterator[_Plain]:
-        for column, paired, entry in zip(self.columns, self.paired, row, strict=True):
-            value, kind = (entry.value, entry.kind) if isinstance(entry, Cell) else (entry, column.kind)
+        for (value, kind), paired in zip(self.table.typed(row), self.paired, strict=True):
             yield _plain(value), kind
             if paired:
                 yield _plain(value.se if isinstance(value, Estimate) else None), kind

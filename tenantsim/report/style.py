@@ -16,6 +16,7 @@ from matplotlib.colors import to_hex
 from matplotlib.container import Container
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.rcsetup import cycler
 from matplotlib.ticker import FuncFormatter, LogFormatterMathtext, MaxNLocator, NullFormatter
 
 from tenantsim.report import formats
@@ -36,7 +37,7 @@ _SETTINGS: dict[str, Any] = {
     "text.hinting": "none",
     "font.size": 10,
     "image.cmap": COLOUR_MAP,
-    "axes.prop_cycle": matplotlib.cycler(color=PALETTE),
+    "axes.prop_cycle": cycler(color=PALETTE),
     "axes.edgecolor": "#9aa6b2",
     "axes.labelcolor": GREY,
     "axes.axisbelow": True,
@@ -70,7 +71,10 @@ class Drawing(NamedTuple):
 
 
 def format_axis(axis: Axis, kind: Kind, currency: str = "", ticks: int = 5) -> None:
-    """Label an axis in money, percentages or plain numbers, with few enough ticks to stay apart."""
+    """Label an axis in money, percentages or plain numbers, with few enough ticks to stay apart.
+
+    Call it after plotting: a range too narrow for the labels' digits is widened.
+    """
 
     def label(x: float, _position: int) -> str:
         if kind == "money":
@@ -80,6 +84,11 @@ def format_axis(axis: Axis, kind: Kind, currency: str = "", ticks: int = 5) -> N
         return formats.probability(x) if kind == "probability" else formats.number(round(x, 12), 6)
 
     if axis.get_scale() == "linear":
+        low, high = axis.get_view_interval()
+        least = max(abs(high) / 200, 0.1 if kind == "money" else 0)
+        if 0 <= high - low < least:
+            low, high = (low + high - least) / 2, (low + high + least) / 2
+            axis.axes.set(**{"xlim" if axis is axis.axes.xaxis else "ylim": (low, high)})
         axis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 2.5, 5, 10], integer=kind == "count"))
     axis.set_major_formatter(FuncFormatter(label))
     axis.set_minor_formatter(NullFormatter())

@@ -1,0 +1,83 @@
+from datetime import date
+from itertools import pairwise
+
+import matplotlib
+import numpy as np
+import pytest
+
+from tenantsim.model.estimate import Estimate
+from tenantsim.report import charts, style
+from tenantsim.report.document import Chart
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
+
+
+def axes_of(chart):
+    """The axes after the report has laid them out."""
+    seen = []
+    style.draw(Chart("", lambda axes: seen.append(axes) or chart.draw(axes), height=chart.height), "salt")
+    return seen[0]
+
+
+def starts(count, months, first=0):
+    return [date(2026 + (first + k * months) // 12, 1 + (first + k * months) % 12, 1) for k in range(count)]
+
+
+def test_drawing_neither_reads_nor_changes_the_users_settings():
+    chart = charts.bars("", ["a"], {"": [1.0]})
+    plain = style.draw(chart, "salt").svg
+    with matplotlib.rc_context({"axes.facecolor": "black", "text.usetex": True, "font.size": 30}):
+        before = dict(matplotlib.rcParams.copy().items())
+        assert style.draw(chart, "salt").svg == plain
+        assert dict(matplotlib.rcParams.copy().items()) == before
+
+
+def test_whiskers_are_95_per_cent_intervals():
+    axes = axes_of(charts.bars("", ["a", "b"], {"": [Estimate(100, 10), -5.0]}))
+    assert axes.collections[1].get_segments()[0][:, 0] == pytest.approx([80.4, 119.6])
+    assert axes.get_xlim()[0] < -5 and axes.get_xlim()[1] > 119.6
+
+
+@pytest.mark.parametrize(
+    ("count", "months", "first"), [(1, 12, 0), (7, 12, 0), (5, 12, 8), (12, 1, 0), (40, 3, 2), (600, 1, 4)]
+)
+def test_period_labels_are_distinct_and_apart(count, months, first):
+    deciles = np.broadcast_to(np.linspace(1e6, 2e6, 9), (count, 9))
+    labels = axes_of(charts.fan("", starts(count, months, first), deciles, currency="£")).get_xticklabels()
+    assert len({label.get_text() for label in labels}) == len(labels) >= min(count, 3)
+    assert all(a.get_window_extent().x1 < b.get_window_extent().x0 for a, b in pairwise(labels))
+
+
+@pytest.mark.parametrize("level", [0.0, 1.0, 123_456_789.0])
+def test_a_certain_figure_gets_an_axis_of_distinct_labels(level):
+    noise = level * (1 + 1e-13 * np.arange(27).reshape(3, 9))
+    fan = axes_of(charts.fan("", starts(3, 12), noise))
+    spike = axes_of(charts.histogram("", noise.ravel(), {"Mean": level}, tail_from=level))
+    for labels in (fan.get_yticklabels(), spike.get_xticklabels()):
+        assert len({label.get_text() for label in labels}) == len(labels) > 1
+
+
+def test_a_histogram_holds_every_path():
+    losses = np.random.default_rng(0).lognormal(size=999)
+    assert axes_of(charts.histogram("", losses)).patches[0].get_data().values.sum() == pytest.approx(1)
+
+
+def test_an_exceedance_curve_ends_where_the_chance_is_zero():
+    chances = [Estimate(0.5, 0.01), Estimate(2e-9, 3e-9), Estimate(0, 0)]
+    curves = {"a": charts.Curve([1, 2, 3], chances), "never": charts.Curve([1], chances[2:])}
+    axes = axes_of(charts.exceedance("", curves))
+    assert list(axes.lines[0].get_xdata()) == [1, 2]
+    assert axes.get_ylim()[0] < 2e-9 and "1 in 1 million" in [t.get_text() for t in axes.get_yticklabels()]
+
+
+def test_labelled_artists_get_keys_and_log_axes_plain_labels():
+    def draw(axes):
+        axes.plot([1, 2], [1, 1000], "--", color=style.RED, label="line")
+        axes.bar([1], [5], color=style.BLUE, label="bar")
+        axes.errorbar([2], [5], [1], fmt="o", color=style.GREEN, label="points")
+        axes.set_yscale("log")
+
+    drawing = style.draw(Chart("", draw), "salt")
+    expected = [("line", style.RED, "dashed"), ("bar", style.BLUE, "area"), ("points", style.GREEN, "dot")]
+    assert [(key.label, key.colour[:7], key.shape) for key in drawing.keys] == expected
+    assert ">1,000<" in drawing.svg and "mathdefault" not in drawing.svg

@@ -1,0 +1,78 @@
+import os
+
+import pytest
+
+from tenantsim.model.errors import InputError
+from tenantsim.report.document import Chart, Column, Document, Section, Table
+
+
+def document(title, *tables, extra=()):
+    blocks = [Table(name, title, [Column("Title")], [(title,)]) for name in tables]
+    return Document(title=title, sections=[Section("Tables", [*blocks, *extra])], summary={"title": title})
+
+
+def contents(folder):
+    return {path.name: path.is_file() and path.read_bytes() for path in folder.iterdir()}
+
+
+def test_a_new_report_removes_only_its_own_stale_files(tmp_path):
+    assert document("old", "kept", "stale", "edited").write(tmp_path) == tmp_path / "report.html"
+    (tmp_path / "mine.csv").write_text("mine")
+    (tmp_path / "edited.csv").write_text("my notes")
+    document("new", "kept").write(str(tmp_path))
+    files = contents(tmp_path)
+    visible = {name for name in files if name != ".tenantsim-report"}
+    assert visible == {"report.html", "report.xlsx", "summary.json", "kept.csv", "mine.csv", "edited.csv"}
+    assert (files["mine.csv"], files["edited.csv"]) == (b"mine", b"my notes")
+    assert b"new" in files["kept.csv"]
+
+
+@pytest.mark.parametrize("name", ["tenants.csv", "report.xlsx"])
+def test_a_users_file_of_the_same_name_is_not_overwritten(tmp_path, name):
+    (tmp_path / name).write_text("my rent roll")
+    with pytest.raises(InputError, match=f"would overwrite {name}"):
+        document("new", "tenants").write(tmp_path)
+    assert contents(tmp_path) == {name: b"my rent roll"}
+
+
+def test_a_failure_while_drawing_leaves_everything_as_it_was(tmp_path):
+    broken = document("new", extra=[Chart("Broken", lambda axes: 1 / 0)])
+    document("old", "a").write(tmp_path)
+    before = contents(tmp_path)
+    for folder in (tmp_path, tmp_path / "not" / "there"):
+        with pytest.raises(ZeroDivisionError):
+            broken.write(folder)
+    assert contents(tmp_path) == before
+
+
+@pytest.mark.parametrize("moved", [False, True])
+@pytest.mark.parametrize(("fault", "seen"), [(KeyboardInterrupt,) * 2, (PermissionError, InputError)])
+def test_a_failure_at_any_move_restores_the_earlier_report(tmp_path, monkeypatch, fault, seen, moved):
+    document("old", "kept", "stale").write(tmp_path)
+    before, replace = contents(tmp_path), os.replace
+    for failing in range(12):  # five files are swapped, one arrives and one goes
+        calls = iter(range(99))
+
+        def flaky(source, target, calls=calls, failing=failing):
+            fails = next(calls) == failing
+            if moved or not fails:
+                replace(source, target)
+            if fails:
+                raise fault
+
+        monkeypatch.setattr(os, "replace", flaky)
+        with pytest.raises(seen):
+            document("new", "kept", "added").write(tmp_path)
+        assert contents(tmp_path) == before
+
+
+def test_a_file_in_place_of_the_folder_is_explained(tmp_path):
+    (tmp_path / "out").write_text("mine")
+    with pytest.raises(InputError, match="a file has that name"):
+        document("new").write(tmp_path / "out")
+
+
+@pytest.mark.parametrize("names", [("a", "a"), ("../a",), ("summary",)])
+def test_tables_need_safe_names_of_their_own(tmp_path, names):
+    with pytest.raises(ValueError, match="name of its own"):
+        document("new", *names).write(tmp_path)
