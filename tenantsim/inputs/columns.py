@@ -1,0 +1,271 @@
+"""A table's columns as text, numbers, shares, dates and ratings, with every bad cell collected."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from datetime import date
+from decimal import Decimal
+from functools import cached_property
+from typing import Literal, Self, TypeVar
+
+from tenantsim.inputs.dates import Day, parse_date
+from tenantsim.inputs.files import Document
+from tenantsim.inputs.grid import Cell, Grid, as_text, examples, quoted
+from tenantsim.inputs.headers import Header
+from tenantsim.inputs.numbers import Number, Unreadable, in_range, parse_number
+from tenantsim.inputs.rating_labels import parse_rating
+from tenantsim.inputs.rows import Column, Rows
+from tenantsim.inputs.styles import FileStyle, agreed
+from tenantsim.inputs.words import plain
+
+T = TypeVar("T")
+Kind = Literal["number", "amount", "rate"]
+
+
+class Table(Rows):
+    """Each method takes an own name or a column's index, and gives one value a row.
+
+    An empty cell, a bad cell and every cell of an absent column give None. Bad cells are also added to
+    `problems`, so call `raise_problems` before using the values.
+    """
+
+    def __init__(
+        self,
+        document: Document,
+        grid: Grid,
+        header: Header,
+        *,
+        date_order: str | None = None,
+        decimal: str | None = None,
+    ) -> None:
+        super().__init__(document, grid, header)
+        self.date_order, self.decimal = date_order, decimal
+        self.continental = grid.separator == ";"
+        self.name_columns: set[int] = set()  # these give no evidence of number or date style
+
+    @classmethod
+    def from_grid(
+        cls, document: Document, grid: Grid, header_row: int, *, decimal: str | None = None
+    ) -> Self:
+        """The rows under `grid.rows[header_row]`, with columns addressed by index."""
+        return cls(document, grid, Header.single(grid, header_row), decimal=decimal)
+
+    @cached_property
+    def style(self) -> FileStyle:
+        columns = (self.cells(i) for i in range(len(self.headers)) if i not in self.name_columns)
+        return FileStyle(columns, [*self.titles, *self.headers], self.continental)
+
+    def text(self, column: Column, *, required: bool = False) -> list[str]:
+        """The cells as names; "" where empty."""
+        if column in self:
+            self.name_columns.add(self.index(column))
+        texts = [as_text(cell) for cell in self.cells(column)]
+        self._require(column, [text or None for text in texts], required)
+        return texts
+
+    def numbers(
+        self,
+        column: Column,
+        *,
+        minimum: float = -math.inf,
+        maximum: float = math.inf,
+        required: bool = False,
+        kind: Kind = "number",
+    ) -> list[float | None]:
+        """Numbers, with "5%" as 0.05. If nothing else settles 1.250, an "amount" is 1250, a "rate" 1.25."""
+        values = [None if number is None else number.with_point for number in self.readings(column, kind)]
+        return self.bounded(column, values, minimum, maximum, required)
+
+    def shares(
+        self, column: Column, *, minimum: float = 0.0, maximum: float = 1.0, required: bool = False
+    ) -> list[float | None]:
+        """Fractions, written as 0.05, as 5%, or as 5 under a header that says per cent."""
+        numbers = self.readings(column, "rate")
+        values = [None if number is None else number.with_point for number in numbers]
+        if column in self and {"pct", "percent", "prozent", "procent"} & set(
+            plain(self.header(column)).split()
+        ):
+            for index in self._in_per_cent(column, numbers):
+                values[index] = per_cent(values[index])
+        return self.bounded(column, values, minimum, maximum, required, " For a percentage, add the % sign.")
+
+    def dates(
+        self,
+        column: Column,
+        *,
+        required: bool = False,
+        month_end: bool = False,
+        latest_year: int | None = None,
+    ) -> list[date | None]:
+        """Dates. `month_end` and `latest_year` (by default 20 years ahead) are as in `parse_date`."""
+        year = latest_year or date.today().year + 20
+
+        def parse(cell: Cell) -> list[Day]:
+            return [day] if (day := parse_date(cell, latest_year=year, month_end=month_end)) else []
+
+        values = [days[0] if days else None for days in self.date_lists(column, parse)]
+        self._require(column, values, required)
+        return values
+
+    def ratings(
+        self, column: Column, classes: Sequence[str] | None = None, *, required: bool = False
+    ) -> list[str | None]:
+        """Rating classes, as `parse_rating` gives them."""
+        found = self.parsed(column, lambda cell: parse_rating(as_text(cell), classes))
+        values = [found.get(cell) for cell in self.cells(column)]
+        self._require(column, values, required)
+        return values
+
+    def parsed(self, column: Column, parse: Callable[[Cell], T]) -> dict[Cell, T]:
+        """Each distinct cell's value. Cells that `parse` finds `Unreadable` are reported and left out."""
+        values, faults = {}, {}
+        for cell in dict.fromkeys(self.cells(column)):
+            try:
+                if cell != "":
+                    values[cell] = parse(cell)
+            except Unreadable as fault:
+                faults[cell] = str(fault)
+        self._fail_cells(column, faults)
+        return values
+
+    def readings(
+        self, column: Column, kind: Kind, parse: Callable[[str], Number | None] = parse_number
+    ) -> list[Number | None]:
+        """Numbers with their signs and measures. Both of each one's readings hold the settled value."""
+        if column not in self:
+            return [None] * len(self)
+
+        def parse_cell(cell: Cell) -> Number | None:
+            return Number(in_range(cell), cell) if isinstance(cell, float) else parse(as_text(cell))
+
+        found = {cell: number for cell, number in self.parsed(column, parse_cell).items() if number}
+        doubtful = [cell for cell, n in found.items() if not n.mark and n.with_point != n.with_comma]
+        proved = agreed(number.mark for number in found.values())
+        mark = self.decimal or proved
+        if self.decimal:
+            wrong = [cell for cell, number in found.items() if number.mark not in ("", self.decimal)]
+            fault = f"does not have {self.decimal!r} as its decimal mark. Correct it, or the decimal setting"
+            self._fail_cells(column, dict.fromkeys(wrong, fault))
+        elif proved is None:
+            first = {number.mark: quoted(cell) for cell, number in reversed(found.items())}
+            self.warn(column, f"mixes decimal points ({first['.']}) and commas ({first[',']}); check both")
+        elif doubtful and not proved:
+            mark = self._likely_mark(column, kind, doubtful)
+        if not mark:
+            fault = "could have a decimal mark or a thousands mark. Set portfolio.decimal to '.' or ','"
+            self._fail_cells(column, dict.fromkeys(doubtful, fault))
+        for cell, number in found.items():
+            if number.with_point != number.with_comma:
+                value = number.with_comma if (number.mark or mark) == "," else number.with_point
+                found[cell] = Number(value, value, *number[2:])
+        return [found.get(cell) for cell in self.cells(column)]
+
+    def _likely_mark(self, column: Column, kind: Kind, doubtful: list[Cell]) -> str | None:
+        """The decimal mark of a column whose only marks are like those in 1.250 and 1,250."""
+        written = agreed("." if "." in as_text(cell) else "," for cell in doubtful)
+        if not written:
+            return self.style.decimal
+        other = "," if written == "." else "."
+        mark = self.style.decimal
+        if not mark:
+            if kind == "number" and self.continental:
+                return None
+            mark = {"amount": other, "rate": written, "number": "."}[kind]
+        is_everyday = mark == "." and not self.continental and (kind != "amount" or written == ",")
+        if not (is_everyday or self.style.decimal) or (kind == "amount" and mark == written):
+            role = "a decimal mark" if mark == written else "a thousands mark"
+            self.warn(
+                column,
+                f"has {written!r} read as {role}, as in {quoted(doubtful[0])}; portfolio.decimal settles it",
+            )
+        return mark
+
+    def _in_per_cent(self, column: Column, numbers: list[Number | None]) -> list[int]:
+        """Under a per cent header, the rows that are not fractions already, as Excel stores 5%."""
+        bare = [index for index, number in enumerate(numbers) if number and not number.percent]
+        shown = self.grid.percent_rows(self.index(column))
+        if shown is not None:
+            return [index for index in bare if self.row_numbers[index] - 1 not in shown]
+        cells = self.cells(column)
+        stored = {index: cell for index in bare if isinstance(cell := cells[index], float)}
+        if any(stored.values()) and max(stored.values()) <= 1:
+            self.warn(column, "was read as stored, 0.05 being 5%; save the file as xlsx if that is wrong")
+            return [index for index in bare if index not in stored]
+        return bare
+
+    def date_lists(self, column: Column, parse: Callable[[Cell], list[Day]]) -> list[tuple[date, ...]]:
+        """The dates in each cell, all in one order of day and month."""
+        found = self.parsed(column, parse)
+        proofs = Counter(day.order for days in found.values() for day in days if day.order)
+        order = self.date_order or (proofs.most_common(1)[0][0] if proofs else None)
+        doubtful = [cell for cell, days in found.items() if any(day.dmy != day.mdy for day in days)]
+        if doubtful and not order:
+            order = self.settle_date_order(
+                self.where(self.cells(column).index(doubtful[0]), column), doubtful[0]
+            )
+        order = order or "dmy"
+        style = "day" if order == "dmy" else "month"
+        cause = "portfolio.date_order says" if self.date_order else "other dates in the column have"
+        fault = f"does not have the {style} first, as {cause}. Write it as YYYY-MM-DD, or correct date_order"
+        wrong = {
+            cell: fault for cell, days in found.items() if any(day.order not in ("", order) for day in days)
+        }
+        self._fail_cells(column, wrong)
+        if months := [quoted(cell) for cell, days in found.items() if any(day.whole_month for day in days)]:
+            self.warn(column, f"has dates with no day ({examples(months)}), taken to cover the whole month")
+        dates = {
+            cell: tuple(getattr(day, order) for day in days)
+            for cell, days in found.items()
+            if cell not in wrong
+        }
+        return [dates.get(cell, ()) for cell in self.cells(column)]
+
+    def settle_date_order(self, where: str, example: Cell) -> str | None:
+        """The file's order, for a date that fits both. If there is no telling, that is a problem."""
+        if order := self.date_order or self.style.date_order:
+            return order
+        if likely := self.style.likely_date_order:
+            first = "day" if likely[0] == "dmy" else "month"
+            warning = f"Dates were read {first} first, because {likely[1]}; portfolio.date_order settles it."
+            if warning not in self.warnings:
+                self.warnings.append(warning)
+            return likely[0]
+        self.problems.append(
+            f"{where}: {quoted(example)} could have the day or the month first, and nothing in the file "
+            "settles it. Set portfolio.date_order to 'dmy' or 'mdy'."
+        )
+        return None
+
+    def bounded(
+        self,
+        column: Column,
+        values: list[float | None],
+        minimum: float,
+        maximum: float,
+        required: bool = False,
+        hint: str = "",
+    ) -> list[float | None]:
+        """`values`, with those out of range reported and removed."""
+        span = f"from {minimum:g} to {maximum:g}" if maximum < math.inf else f"of {minimum:g} or more"
+        for index, value in enumerate(values):
+            if value is not None and not minimum <= value <= maximum:
+                cell = quoted(self.rows[index][self.index(column)])
+                self.fail(index, column, f"{cell} is out of range. Give a value {span}.{hint}")
+                values[index] = None
+        self._require(column, values, required)
+        return values
+
+    def _require(self, column: Column, values: Sequence[object], required: bool) -> None:
+        for index, value in enumerate(values if required else ()):
+            if value is None and not self.has_failed(index, column):
+                self.fail(index, column, "a value is needed. Fill it in, or delete the row.")
+
+    def _fail_cells(self, column: Column, faults: Mapping[Cell, str]) -> None:
+        for index, cell in enumerate(self.cells(column) if faults else ()):
+            if cell in faults:
+                self.fail(index, column, f"{quoted(cell)} {faults[cell]}.")
+
+
+def per_cent(value: float | None) -> float | None:
+    """`value` hundredths, without the rounding error of a division."""
+    return None if value is None else float(Decimal(repr(value)).scaleb(-2))

@@ -1,0 +1,113 @@
+"""Open any supported file, or a DataFrame, as grids of cells. The content decides the format."""
+
+import hashlib
+import io
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeAlias
+
+from tenantsim.inputs.grid import Cell, Grid, as_text, tidy
+from tenantsim.inputs.limits import MAX_FILE_BYTES, check_bytes, check_shape
+from tenantsim.inputs.text_file import read_text
+from tenantsim.inputs.workbook import read_workbook
+from tenantsim.model.errors import InputError, unknown
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Source: TypeAlias = "str | os.PathLike[str] | pd.DataFrame"
+
+
+@dataclass(eq=False)
+class Document:
+    """A file's sheets. A text file, a Parquet file and a DataFrame each have one, without a name."""
+
+    name: str
+    sha256: str
+    grids: list[Grid]
+    warnings: list[str] = field(default_factory=list)
+
+    def sheets(self, sheet: str | None) -> list[Grid]:
+        """The sheet of that name, or else all that hold anything."""
+        if sheet is None or self.grids[0].name is None:
+            return [grid for grid in self.grids if grid.rows]
+        names = [grid.name or "" for grid in self.grids]
+        for name, grid in zip(names, self.grids, strict=True):
+            if name.strip().casefold() == sheet.strip().casefold():
+                return [grid]
+        raise InputError(f"{self.name}: {unknown('sheet', sheet, names)} It has {', '.join(names)}.")
+
+    def place(self, grid: Grid) -> str:
+        return self.name if grid.name is None else f"{self.name}, sheet {grid.name!r}"
+
+
+def read_document(source: Source, *, encoding: str | None = None) -> Document:
+    """The raw cells of `source`: text trimmed, numbers as floats, dates as dates, "" where empty."""
+    if isinstance(source, str | os.PathLike):
+        document = _read_file(Path(source), encoding)
+    else:
+        grid = _frame_grid("DataFrame", source)
+        document = Document("DataFrame", hashlib.sha256(repr(grid.rows).encode()).hexdigest(), [grid])
+    if not any(cell != "" for grid in document.grids for row in grid.rows for cell in row):
+        raise InputError(f"{document.name}: it is empty. It needs a row of column names, then the data.")
+    return document
+
+
+def _read_file(path: Path, encoding: str | None) -> Document:
+    name = path.name
+    try:
+        with open(os.path.expanduser(path), "rb") as file:
+            check_bytes(name, os.fstat(file.fileno()).st_size)
+            data = file.read(MAX_FILE_BYTES + 1)  # a pipe states no size
+    except FileNotFoundError:
+        raise InputError(f"{path}: there is no such file. Check the name and the folder.") from None
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(f"{path}: it cannot be opened ({reason}). Name a file that you can read.") from None
+    check_bytes(name, len(data))
+    warnings: list[str] = []
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        grids = read_workbook(name, data)
+    elif data.startswith(b"PAR1") and (data.endswith(b"PAR1") or path.suffix == ".parquet"):
+        grids = [_parquet_grid(name, data)]
+    elif data.startswith(b"%PDF"):
+        raise InputError(f"{name}: a PDF cannot be read. Export the table as xlsx or CSV.")
+    else:
+        grids = [read_text(name, data, encoding, warnings)]
+    return Document(name, hashlib.sha256(data).hexdigest(), grids, warnings)
+
+
+def _parquet_grid(name: str, data: bytes) -> Grid:
+    import pyarrow.parquet as pq
+
+    try:
+        file = pq.ParquetFile(io.BytesIO(data))
+        about = file.metadata
+        check_shape(name, about.num_rows, about.num_columns)
+        size = sum(about.row_group(index).total_byte_size for index in range(about.num_row_groups))
+        check_bytes(name, size, unpacked=True)
+        return _frame_grid(name, file.read().to_pandas(integer_object_nulls=True))
+    except InputError:
+        raise
+    except Exception as error:
+        raise InputError(f"{name}: it is not sound Parquet ({error}). Write it again.") from None
+
+
+def _frame_grid(name: str, frame: "pd.DataFrame") -> Grid:
+    import pandas as pd
+
+    if not isinstance(frame, pd.DataFrame):
+        raise InputError(f"Give the path of a file or a pandas DataFrame, not a {type(frame).__name__}.")
+    check_shape(name, *frame.shape)
+    if any(level is not None and level not in frame.columns for level in frame.index.names):
+        frame = frame.reset_index(allow_duplicates=True)
+
+    def heading(label: object) -> Cell:
+        parts = [as_text(tidy(part)) for part in (label if isinstance(label, tuple) else (label,))]
+        return " ".join(part for part in parts if part and not part.startswith("Unnamed: "))
+
+    values = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()
+    return Grid(
+        [[heading(label) for label in frame.columns], *([tidy(cell) for cell in row] for row in values)]
+    )

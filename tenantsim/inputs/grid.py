@@ -1,0 +1,88 @@
+"""A sheet as plain cells, whatever file it came from."""
+
+import math
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from decimal import Decimal
+from numbers import Real
+from typing import Any
+
+Cell = str | float | date  # "" is an empty cell
+Range = tuple[tuple[int, int], tuple[int, int]]  # first and last (row, column), counted from 0
+
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad\u202a\u202c\x00\x1a"))
+_FORCED_TEXT = re.compile(r'="([^"]*)"')  # how exports keep Excel from dropping leading zeros
+
+
+@dataclass(eq=False)
+class Grid:
+    """Rows of equal length. `rows[0]` is row 1 of the sheet, or the column names of a DataFrame."""
+
+    rows: list[list[Cell]]
+    name: str | None = None
+    hidden: bool = False
+    merged: list[Range] = field(default_factory=list)
+    separator: str = ""  # of a text file
+    widths: list[int] = field(default_factory=list)  # of a text file's rows, before they were padded
+    # The rows of a column that the workbook shows as percentages; None where the format does not tell.
+    percent_rows: Callable[[int], set[int] | None] = lambda column: set()
+
+
+def tidy_text(text: str) -> str:
+    if not text.isascii() or not text.isprintable():
+        text = text.translate(_INVISIBLE).replace("_x000D_", " ")
+    if text.startswith('="') and (forced := _FORCED_TEXT.fullmatch(text)):
+        text = forced[1]
+    return " ".join(text.split())
+
+
+def tidy(value: Any) -> Cell:
+    """Any value from a workbook or a DataFrame as a cell."""
+    if isinstance(value, str):
+        return tidy_text(value)
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, float | int | Decimal | Real):
+        if isinstance(value, int) and abs(value) > 2**53:
+            return str(value)  # a long identifier, which a float would round
+        number = float(value)
+        return number if math.isfinite(number) else "" if math.isnan(number) else str(number)
+    if isinstance(value, date):
+        return value.date() if isinstance(value, datetime) else value
+    if isinstance(value, bytes):
+        return tidy_text(value.decode(errors="replace"))
+    if isinstance(value, list | tuple) or getattr(value, "ndim", 0):
+        return "; ".join(as_text(tidy(item)) for item in value)
+    return "" if value is None else tidy_text(str(value))
+
+
+def as_text(cell: Cell) -> str:
+    """A cell as a name: unit 101 is "101", whether it was stored as text or as a number."""
+    if isinstance(cell, str):
+        return cell
+    if isinstance(cell, float):
+        return str(int(cell)) if cell.is_integer() else repr(cell)
+    return cell.isoformat()
+
+
+def quoted(cell: Cell) -> str:
+    text = as_text(cell)
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def column_letter(index: int) -> str:
+    head, last = divmod(index, 26)
+    return (column_letter(head - 1) if head else "") + chr(ord("A") + last)
+
+
+def examples(items: Iterable[str], limit: int = 3) -> str:
+    """The first few of `items`, and how many more there are."""
+    distinct = list(dict.fromkeys(items))
+    more = len(distinct) - limit
+    return "; ".join(distinct[:limit]) + (f"; and {more:,} more" if more > 0 else "")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

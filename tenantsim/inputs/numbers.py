@@ -1,0 +1,124 @@
+"""Numbers as people write them. A parser gives a value or raises `Unreadable`, never anything else."""
+
+import re
+from functools import cache
+from typing import NamedTuple
+
+from tenantsim.inputs.words import is_blank, phrases, plain, says, vocabulary
+
+MAX_MAGNITUDE = 1e15
+
+
+class Unreadable(ValueError):
+    """A cell that cannot be read. The message follows the cell's text, and includes the cure."""
+
+
+class Number(NamedTuple):
+    """A cell's value under each decimal mark; None where it cannot be written that way."""
+
+    with_point: float | None
+    with_comma: float | None
+    percent: bool = False
+    currency: str = ""
+    measure: str = ""  # such as "per month", from "1,200 per month"
+
+    @property
+    def mark(self) -> str:
+        """The decimal mark that the cell proves, if any."""
+        return "." if self.with_comma is None else "," if self.with_point is None else ""
+
+
+def _style(decimal: str, group: str) -> re.Pattern[str]:
+    whole = rf"\d*|[1-9]\d{{0,2}}(?:[{group} ']\d{{3}})+|[1-9]\d?(?:[{group}]\d\d)+[{group}]\d{{3}}"
+    return re.compile(rf"({whole})(?:[{decimal}](\d*))?(e[-+]?\d{{1,3}})?", re.IGNORECASE | re.ASCII)
+
+
+_STYLES = (_style(".", ","), _style(",", "."))
+_TYPOGRAPHY = str.maketrans("−–—’‘`´\u00a0\u202f\u2009％", "---''''   %")
+_PARTS = re.compile(r"([-+( ]*)([\d.,][\d.,' ]*(?:[eE][-+]?\d+)?)(.*)", re.ASCII)
+_FOOTNOTE = re.compile(r"(?<=\d) ?(?:\*+|[¹²³⁴†‡]+| \([1-9a-z]\)|\[\d\])$")
+_SCALES = {"k": 1e3, "m": 1e6, "mn": 1e6, "mio": 1e6, "mln": 1e6, "million": 1e6, "bn": 1e9}
+_NOT_A_NUMBER = "is not a number. Write one such as 1250.50, or leave the cell empty"
+
+
+@cache
+def _currencies() -> tuple[re.Pattern[str], dict[str, str]]:
+    listed = vocabulary("values")["currencies"]
+    signs = {form.lower(): sign for sign, forms in listed.items() for form in forms}
+    forms = "|".join(map(re.escape, sorted(signs, key=len, reverse=True)))
+    return re.compile(rf"(?<![a-z])(?:{forms})(?![a-z])|[$£€]"), signs
+
+
+def currency_in(text: str) -> str:
+    """The sign of the first currency that `text` names, or ""."""
+    pattern, signs = _currencies()
+    found = pattern.search(text.lower())
+    return signs[found[0]] if found else ""
+
+
+def parse_number(text: str) -> Number | None:
+    """Both readings of `text`, or None if it stands for no value."""
+    if text.isascii() and text.isdigit() and len(text) < 16:
+        return Number(float(text), float(text))
+    if len(text) > 80:
+        raise Unreadable(_NOT_A_NUMBER)
+    text = _FOOTNOTE.sub("", text.translate(_TYPOGRAPHY)).lower().removeprefix("'")
+    currency = currency_in(text)
+    if currency:
+        text = _currencies()[0].sub("", text, count=1)
+    parts = _PARTS.fullmatch(re.sub(r"(?<=\d[.,])-+", "", text).strip())  # 1.200,- is a round amount
+    if not parts or text.endswith("corn") or not re.search("[0-9]", parts[2]):
+        if (text.strip() and not text.strip("- ")) or says(text, "zero"):
+            return Number(0.0, 0.0, currency=currency)
+        if is_blank(text):
+            return None
+        raise Unreadable(_NOT_A_NUMBER)
+    before, digits, after = parts[1], parts[2].strip(), parts[3].strip()
+    if before.count("(") != after.count(")") - after.count("("):
+        raise Unreadable(_NOT_A_NUMBER)
+    sign = -1 if "-" in before or "(" in before or after == "-" else 1
+    percent, (scale, measure) = "%" in after, _suffix(after.replace("%", "", 1), bool(currency))
+    point, comma = (_value(style, digits, sign * scale, percent) for style in _STYLES)
+    if point is None and comma is None:
+        raise Unreadable(_NOT_A_NUMBER)
+    return Number(point, comma, percent, currency, measure)
+
+
+def _suffix(text: str, is_money: bool) -> tuple[float, str]:
+    """The multiplier and the measure that follow the digits."""
+    if not text.strip("-) "):
+        return 1.0, ""
+    words = rest = plain(text)
+    if words in _SCALES and (is_money or words != "m"):
+        return _SCALES[words], ""
+    for table in ("per_area", "period", "area"):
+        for key in vocabulary("values")[table]:
+            rest = phrases("values", f"{table}.{key}").removed_from(rest)
+    if not words or rest not in ("", "months", "years", "yrs"):
+        raise Unreadable(_NOT_A_NUMBER)
+    return 1.0, words
+
+
+def _value(style: re.Pattern[str], digits: str, factor: float, percent: bool) -> float | None:
+    match = style.fullmatch(digits)
+    if not match:
+        return None
+    whole = re.sub(r"\D", "", match[1])
+    exponent = int((match[3] or "e0")[1:]) - 2 * percent  # shifted as text, so that 2.9% is exactly 0.029
+    return in_range(float(f"0{whole}.{match[2] or 0}e{exponent}") * factor + 0.0)
+
+
+def in_range(value: float) -> float:
+    if abs(value) >= MAX_MAGNITUDE:
+        raise Unreadable("is too large to be meant. Correct it")
+    return value
+
+
+def measure_in(words: str, table: str) -> str | None:
+    """Which entry of values.toml's `period`, `area`, `per_area` or `scale` the plain `words` name."""
+    found = [
+        (len(match[0]), key)
+        for key in vocabulary("values")[table]
+        if (match := phrases("values", f"{table}.{key}").pattern.search(words))
+    ]
+    return max(found)[1] if found else None

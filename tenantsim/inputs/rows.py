@@ -1,0 +1,115 @@
+"""The rows under a header, with their place in the file and the problems found in them."""
+
+from collections.abc import Mapping
+from functools import cached_property
+
+from tenantsim.inputs.files import Document
+from tenantsim.inputs.grid import Cell, Grid, as_text, column_letter, quoted
+from tenantsim.inputs.headers import Header
+from tenantsim.model.errors import InputError
+
+Column = str | int  # an own name, or an index
+MAX_PROBLEMS_SHOWN = 200
+
+
+class Rows:
+    """Blank rows are dropped. An `index` counts the rows that remain; `row_numbers` are the file's."""
+
+    def __init__(self, document: Document, grid: Grid, header: Header) -> None:
+        self.document, self.grid, self.header_block = document, grid, header
+        self.file, self.sheet, self.sha256 = document.name, grid.name, document.sha256
+        self.place = document.place(grid)
+        self.headers = [heading.text for heading in header.headings]
+        self.columns: dict[str, int] = {}  # own name → index
+        body = range(header.last + 1, len(grid.rows))
+        self.row_numbers = [index + 1 for index in body if grid.rows[index].count("") < len(self.headers)]
+        self.rows = [grid.rows[number - 1] for number in self.row_numbers]
+        self.skipped: list[tuple[int, str]] = []  # (row number, reason)
+        self.warnings = list(document.warnings)
+        self.problems: list[str] = []  # of the file as a whole
+        self._faults: dict[tuple[int, int], str] = {}  # (row number, column) → problem
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __contains__(self, column: Column) -> bool:
+        return isinstance(column, int) or column in self.columns
+
+    def index(self, column: Column) -> int:
+        return column if isinstance(column, int) else self.columns[column]
+
+    def header(self, column: Column) -> str:
+        return self.headers[self.index(column)]
+
+    def cells(self, column: Column) -> list[Cell]:
+        if column not in self:
+            return [""] * len(self)
+        place = self.index(column)
+        return [row[place] for row in self.rows]
+
+    @cached_property
+    def titles(self) -> list[str]:
+        """Each row above the header as a line of text."""
+        return [line for row in self.grid.rows[: self.header_block.first] if (line := row_text(row))]
+
+    @cached_property
+    def _header_rows(self) -> list[list[Cell]]:
+        return self.grid.rows[self.header_block.first : self.header_block.last + 1]
+
+    def is_header_row(self, row: list[Cell]) -> bool:
+        return row in self._header_rows
+
+    def drop(self, reasons: Mapping[int, str]) -> None:
+        """Leave out the rows with these indices, and list them in `skipped`."""
+        self.skipped += [(self.row_numbers[index], reason) for index, reason in sorted(reasons.items())]
+        self.rows = [row for index, row in enumerate(self.rows) if index not in reasons]
+        self.row_numbers = [number for index, number in enumerate(self.row_numbers) if index not in reasons]
+
+    def check_widths(self) -> None:
+        """In a text file, a cell beyond the header means that an unquoted separator shifted the row."""
+        width = 1 + max((column for column, text in enumerate(self.headers) if text), default=0)
+        separator = self.grid.separator
+        widest = max(self.grid.widths[self.header_block.first : self.header_block.last + 1], default=0)
+        for index, row in enumerate(self.rows if separator and width < len(self.headers) else ()):
+            extra = [cell for cell in row[width:] if cell != ""]
+            if extra and self.grid.widths[self.row_numbers[index] - 1] > widest:
+                self.fail(
+                    index,
+                    None,
+                    f"it has more cells than the header, ending in {quoted(extra[-1])}. Put quotation "
+                    f"marks round any value that contains {separator!r}, or name the extra column.",
+                )
+
+    def where(self, index: int, column: Column | None = None) -> str:
+        place = f"{self.place}, row {self.row_numbers[index]}"
+        if column is None or column not in self:
+            return place
+        return f"{place}, column {column_letter(self.index(column))} ({self.header(column)})"
+
+    def _spot(self, index: int, column: Column | None) -> tuple[int, int]:
+        return self.row_numbers[index], -1 if column is None or column not in self else self.index(column)
+
+    def fail(self, index: int, column: Column | None, message: str) -> None:
+        """Record a problem with a cell, or with a whole row. `message` includes the cure."""
+        self._faults.setdefault(self._spot(index, column), f"{self.where(index, column)}: {message}")
+
+    def has_failed(self, index: int, column: Column | None) -> bool:
+        return self._spot(index, column) in self._faults
+
+    def warn(self, column: Column, predicate: str) -> None:
+        warning = f"Column {self.header(column)!r} {predicate}."
+        if warning not in self.warnings:
+            self.warnings.append(warning)
+
+    def raise_problems(self) -> None:
+        """Raise one `InputError` with everything found so far, in the file's order."""
+        problems = [*self.problems, *(self._faults[spot] for spot in sorted(self._faults))]
+        if len(problems) > MAX_PROBLEMS_SHOWN:
+            more = len(problems) - MAX_PROBLEMS_SHOWN
+            problems[MAX_PROBLEMS_SHOWN:] = [f"{self.place}: and {more:,} more problems further down."]
+        if problems:
+            raise InputError(*problems)
+
+
+def row_text(row: list[Cell]) -> str:
+    return " ".join(as_text(cell) for cell in row if cell != "")

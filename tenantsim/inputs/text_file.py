@@ -1,0 +1,153 @@
+"""CSV and other text: the encoding, the separator, and the rows."""
+
+import codecs
+import csv
+import io
+import re
+from itertools import islice
+from typing import Any
+
+from tenantsim.inputs.grid import Cell, Grid, tidy_text
+from tenantsim.inputs.limits import check_shape
+from tenantsim.model.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_WESTERN = ("cp1252", "mac_roman", "cp850")  # Excel's CSV for Windows, Macintosh and MS-DOS
+_USUAL = re.compile(
+    r"[äöüßéèêëáàâåçñïíîóôøúæ](?![A-Z]{2})|(?<![a-z])[ÄÖÜÉÅØ]|(?<![a-z])[€£¥§](?![a-z])|(?<=[mtM])²"
+    r"|(?<![A-Za-z])[–—“„‘\xa0]|[°”\xa0](?![a-z])|’(?=s\b|\W|\d)"
+)
+_SEPARATORS = "\t;|,"
+_SAMPLE_LINES = 300
+
+
+def read_text(name: str, data: bytes, encoding: str | None, warnings: list[str]) -> Grid:
+    text = _decode(name, data, encoding, warnings).removeprefix("\ufeff")
+    if re.match(r"\s*<(\?xml|!doctype|html|table)", text[:200], re.IGNORECASE):
+        raise InputError(f"{name}: this is a web page or XML. Open it in Excel and save it as xlsx or CSV.")
+    if re.search(r"[\x01-\x08\x0e-\x19]", text[:4096]):
+        raise InputError(f"{name}: this is not text, a workbook or Parquet. Save it as xlsx or CSV.")
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    check_shape(name, text.count("\n"), 1)
+    if declared := re.match(r'"?sep=(.)"?[^\w\n]*\n', text, re.IGNORECASE):
+        separator, text = declared[1], text[declared.end() - 1 :]
+    else:
+        separator = _separator(text)
+    rows = _split(name, text, separator) if separator else _aligned(name, text)
+    widths = [len(row) for row in rows]
+    width = max(widths, default=0)
+    check_shape(name, len(rows), width)
+    for row in rows:
+        row.extend([""] * (width - len(row)))
+    return Grid(rows, separator=separator, widths=widths)
+
+
+def _decode(name: str, data: bytes, encoding: str | None, warnings: list[str]) -> str:
+    encoding = encoding or next((codec for mark, codec in _MARKS if data.startswith(mark)), None)
+    head = data[:2000]
+    if encoding is None and head.count(0) > len(head) / 4:
+        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        return data.decode(encoding or "utf-8")
+    except LookupError:
+        raise InputError(
+            f"portfolio.encoding: unknown encoding {encoding!r}. Try 'utf-8', 'utf-16' or 'cp1252'."
+        ) from None
+    except ValueError:
+        if encoding:
+            raise InputError(
+                f"{name}: it cannot be read as {encoding}. Save it as UTF-8, or set portfolio.encoding."
+            ) from None
+    return _decode_legacy(name, data, warnings)
+
+
+def _decode_legacy(name: str, data: bytes, warnings: list[str]) -> str:
+    """The Western code page that gives the most everyday letters, else the library's guess."""
+    sample = b"\n".join(islice((line for line in io.BytesIO(data) if not line.isascii()), 500))[:100_000]
+    usual = {codec: len(_USUAL.findall(sample.decode(codec, "replace"))) for codec in _WESTERN}
+    codec = max(usual, key=usual.__getitem__)
+    unusual = sum(byte > 127 for byte in sample) - usual[codec]
+    if len(re.findall(rb"[\x80-\xff]{4}", sample)) > 2:  # whole words of another script
+        from charset_normalizer import from_bytes
+
+        guess = from_bytes(sample).best()
+        codec = guess.encoding if guess else codec
+    if unusual or codec != "cp1252":
+        warnings.append(
+            f"{name} is not UTF-8 and was read as {codec}; if names look wrong, set portfolio.encoding."
+        )
+    return data.decode(codec, "replace")
+
+
+def _reader(text: str, separator: str) -> Any:
+    return csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+
+
+def _separator(text: str) -> str:
+    """The separator that gives the most clean fields, or "" for one column or aligned columns."""
+    sample = text.lstrip("\n")[:100_000]
+
+    def clean_fields(separator: str) -> int:
+        rows = [row for row in islice(_reader(sample, separator), _SAMPLE_LINES) if len(row) > 1]
+        if not any(sum(bool(re.search(r"[^\W\d]", cell)) for cell in row) > 1 for row in rows[:150]):
+            rows = [row for row in rows if separator != "," or len(row) > 2 or not row[0]]  # "1,200" alone
+        return sum(not re.search(r"[\t;|]|\S {3,}\S", cell) for row in rows for cell in row)
+
+    scores = {separator: clean_fields(separator) for separator in _SEPARATORS}
+    best = max(scores, key=scores.__getitem__)
+    lines = sample.split("\n")[:_SAMPLE_LINES]
+    gaps = sum(len(re.findall(r"\S {2,}(?=[^\s,;|])", line)) for line in lines)
+    delimited = sum(len(re.findall(r"[\t;|]|,(?!\d)|(?<!\d),", line)) for line in lines)
+    if gaps > 2 * delimited:
+        return ""
+    return best if scores[best] else ""
+
+
+def _split(name: str, text: str, separator: str) -> list[list[Cell]]:
+    rows: list[list[Cell]] = []
+    reader, line = _reader(text, separator), 0
+    try:
+        for row in reader:
+            if reader.line_num > line + 1 and any(_swallows_rows(cell, separator, rows) for cell in row):
+                raise csv.Error
+            line = reader.line_num
+            rows.append([cell and tidy_text(cell) for cell in row])
+    except csv.Error:
+        raise InputError(
+            f"{name}, row {len(rows) + 1}: a quotation mark opens a cell and is not closed. "
+            "Close it or remove it."
+        ) from None
+    return rows
+
+
+def _swallows_rows(cell: str, separator: str, above: list[list[Cell]]) -> bool:
+    """Whether a cell of several lines holds what look like whole rows."""
+    needed = max((len(row) - 1 for row in above[-5:]), default=3)
+    return any(line.count(separator) >= max(needed, 1) for line in cell.split("\n")[1:])
+
+
+def _aligned(name: str, text: str) -> list[list[Cell]]:
+    """Columns lined up with spaces, cut at the gutters that all the table's lines share."""
+    lines = text.split("\n")
+    parts = [len(re.findall(r"\S {2,}(?=\S)", line)) for line in lines]
+    most = max(parts, default=0)
+    if not most:
+        return [[tidy_text(line.strip().strip('"'))] for line in lines]
+    check_shape(name, len(lines), max(map(len, lines)) // 10)
+    inked: set[int] = set()
+    for line, count in zip(lines, parts, strict=True):
+        if 2 * count >= most and re.search(r"\w", line):
+            for phrase in re.finditer(r"\S+(?: \S+)*", line):
+                inked.update(range(*phrase.span()))
+    starts = [0, *sorted(place for place in inked if place - 1 not in inked)[1:]]
+    cuts = list(zip(starts, [*starts[1:], None], strict=True))
+    return [
+        [tidy_text(line[start:stop]) for start, stop in cuts] if count else [tidy_text(line)]
+        for line, count in zip(lines, parts, strict=True)
+    ]

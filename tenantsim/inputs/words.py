@@ -1,0 +1,78 @@
+"""The words that files use, kept as data in vocabulary/*.toml, and the spelling they are matched in."""
+
+import re
+import tomllib
+import unicodedata
+from collections.abc import Iterable
+from functools import cache, lru_cache
+from importlib.resources import files
+from typing import Any
+
+_SIGNS = str.maketrans({"/": " per ", "%": " pct ", "#": " no ", "&": " and ", "ø": "o", "æ": "a", "ł": "l"})
+
+
+@cache
+def vocabulary(name: str) -> dict[str, Any]:
+    """The contents of vocabulary/NAME.toml."""
+    path = files("tenantsim.inputs") / "vocabulary" / f"{name}.toml"
+    return tomllib.loads(path.read_text(encoding="utf-8"))
+
+
+def fold(text: str) -> str:
+    """Lower case without accents, so that Fläche, Flaeche and FLACHE agree."""
+    if not text.isascii():
+        text = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text))
+    return text.casefold().replace("ae", "a").replace("oe", "o").replace("ue", "u")
+
+
+@lru_cache(maxsize=4096)
+def plain(text: str) -> str:
+    """Folded words with single spaces between them: "Rent/SqFt (£)" is "rent per sqft"."""
+    return " ".join(re.findall(r"[^\W_]+", fold(text).translate(_SIGNS)))
+
+
+def heading_words(text: str) -> str:
+    """As `plain`, with run-together words parted: "LeaseEnd2" is "lease end 2"."""
+    return plain(re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Za-z]{3})(?=\d)", " ", text[:300]))
+
+
+class Phrases:
+    """A list of phrases. A `*` at either end of one stands for the rest of a compound word."""
+
+    def __init__(self, phrases: Iterable[str]) -> None:
+        patterns = [
+            r"\w*" * phrase.startswith("*") + plain(phrase).replace(" ", " ?") + r"\w*" * phrase.endswith("*")
+            for phrase in sorted(phrases, key=len, reverse=True)
+        ]
+        self.pattern = re.compile(rf"\b(?:{'|'.join(patterns) or '(?!)'})\b")
+
+    def is_all_of(self, words: str) -> bool:
+        return self.pattern.fullmatch(words) is not None
+
+    def begins(self, words: str) -> bool:
+        return self.pattern.match(words) is not None
+
+    def is_in(self, words: str) -> bool:
+        return self.pattern.search(words) is not None
+
+    def removed_from(self, words: str) -> str:
+        return " ".join(self.pattern.sub(" ", words).split())
+
+
+@cache
+def phrases(file: str, key: str) -> Phrases:
+    """The list `key` (dotted, if it is inside a table) of a vocabulary file."""
+    entry: Any = vocabulary(file)
+    for part in key.split("."):
+        entry = entry.get(part, {})
+    return Phrases(entry)
+
+
+def says(text: str, key: str) -> bool:
+    """Whether the whole of `text` is one of the phrases under `key` in values.toml."""
+    return phrases("values", key).is_all_of(plain(text))
+
+
+def is_blank(text: str) -> bool:
+    """Whether `text` stands for no value: nothing, a dash, "n/a"."""
+    return len(text) < 20 and (not text.strip("-–—−. ") or says(text, "blank"))
