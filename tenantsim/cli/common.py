@@ -113,6 +113,11 @@ def report_folder(source: Path, out: Path | None, as_json: bool, suffix: str = "
     return folder
 
 
+def quoted(path: Path) -> str:
+    """A path as it would be typed in a command."""
+    return f'"{path}"' if " " in str(path) else str(path)
+
+
 def print_json(summary: Mapping[str, Any]) -> None:
     print(json.dumps(summary, indent=2, allow_nan=False))
 

@@ -11,6 +11,7 @@ from rich.console import Console
 from rich.text import Text
 
 from tenantsim.model.errors import TenantsimWarning
+from tenantsim.report import formats
 
 _CONTROL_CODES = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _WIDTH_OF_A_FILE = 200
@@ -54,10 +55,7 @@ def table(rows: Iterable[Sequence[object]], header: Sequence[str] = (), *, left:
 
 
 def money(amount: float | None, currency: str = "") -> str:
-    if amount is None:
-        return "n/a"
-    gap = " " if currency[-1:].isalpha() else ""
-    return f"{'-' if round(amount) < 0 else ''}{currency}{gap}{abs(amount):,.0f}"
+    return formats.show(amount, "money", currency)
 
 
 def estimate(figure: Mapping[str, Any], currency: str = "") -> tuple[str, str]:

@@ -20,6 +20,10 @@ def _by_class(value: float | Mapping[str, float]) -> Mapping[str, float]:
 
 
 def _unscaled(credit: Credit) -> RatingScale:
+    own_matrix = credit.matrix != Credit().matrix
+    if own_matrix and (credit.pd is not None or credit.mean_years_to_default is not None):
+        other = "pd" if credit.pd is not None else "mean_years_to_default"
+        raise InputError(f"credit.{other} takes the place of credit.matrix; give one or the other.")
     if credit.pd is not None:
         return RatingScale.fixed(_by_class(credit.pd))
     if credit.mean_years_to_default is not None:

@@ -5,7 +5,7 @@ from collections import Counter
 
 
 def _dotted(key: str) -> str:
-    return ".".join(part.strip().strip("\"'") for part in key.split("."))
+    return ".".join(part.strip("\"'") for part in re.findall(r"\"[^\"]*\"|'[^']*'|[\w-]+", key))
 
 
 def key_lines(text: str) -> dict[str, int]:

@@ -18,15 +18,22 @@ def test_clayton_matches_known_values(theta, expected):
 
 
 @pytest.mark.parametrize("p", [0.001, 0.04, 0.7])
-def test_archimedean_families_match_copulae(p):
-    from copulae import ClaytonCopula, FrankCopula, GumbelCopula
+def test_clayton_and_gumbel_match_copulae(p):
+    from copulae import ClaytonCopula, GumbelCopula
 
     expected = {
         "clayton": ClaytonCopula(2.5).cdf([[p, p]] * 2)[0],
-        "frank": FrankCopula(2.5).cdf([[p, p]] * 2)[0],
         "gumbel": 2 * p - 1 + GumbelCopula(2.5).cdf([[1 - p, 1 - p]] * 2)[0],
     }
     assert {name: joint_default_probability(name, p, 2.5) for name in expected} == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("p", [0.001, 0.04, 0.7])
+def test_frank_is_its_log_series_mixture(p):
+    frailty = np.arange(1, 1000)
+    conditional_pd = (np.expm1(-2.5 * p) / np.expm1(-2.5)) ** frailty
+    expected = stats.logser(-np.expm1(-2.5)).pmf(frailty) @ conditional_pd**2
+    assert joint_default_probability("frank", p, 2.5) == pytest.approx(expected, rel=1e-10)
 
 
 @pytest.mark.parametrize("p", [0.0005, 0.04, 0.5, 0.8])

@@ -1,0 +1,72 @@
+"""`tenantsim check`: how the file was read, and whether the scenario fits it."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from tenantsim.cli import common, terminal
+from tenantsim.report import formats
+
+if TYPE_CHECKING:
+    from tenantsim.report.document import Document, Table
+
+
+def command(
+    source: common.Input,
+    as_of: common.AsOf = None,
+    years: common.Years = None,
+    paths: common.Paths = None,
+    seed: common.Seed = None,
+    assignments: common.Set = None,
+    out: Annotated[
+        Path | None, typer.Option("--out", metavar="DIR", help="Also write it as a report.")
+    ] = None,
+    as_json: common.Json = False,
+) -> None:
+    """Show how a file is read: columns, rows left out, totals and assumptions."""
+    from tenantsim.engines.prepare import prepare
+    from tenantsim.report.check import check_document, check_summary
+
+    folder = common.report_folder(source, out, as_json) if out else None
+    portfolio, scenario = common.load(source, assignments, as_of=as_of, years=years, paths=paths, seed=seed)
+    warnings = [*portfolio.warnings, *prepare(portfolio, scenario).warnings]
+    terminal.warn(*warnings)
+    written = check_document(portfolio, scenario, warnings).write(folder) if folder else None
+    if as_json:
+        common.print_json(check_summary(portfolio, warnings))
+        return
+    _show(check_document(portfolio, scenario, warnings))
+    verdict = f"with {formats.counted(len(warnings), 'warning')} above" if warnings else "with no warnings"
+    terminal.say(f"\nReady to run, {verdict}.", "bold")
+    if written:
+        terminal.say(f"Report: {written}")
+
+
+def _show(document: "Document") -> None:
+    from tenantsim.report.document import Table
+
+    terminal.say(" ".join(document.lead))
+    for block in (block for section in document.sections for block in section.blocks):
+        if isinstance(block, Table):
+            _show_table(block, document.currency)
+        elif isinstance(block, str):
+            terminal.say(f"\n{block}")
+
+
+def _show_table(table: "Table", currency: str) -> None:
+    from tenantsim.report.document import Cell
+
+    kinds = [column.kind for column in table.columns]
+    rows = [
+        [
+            formats.show(cell.value, cell.kind, currency)
+            if isinstance(cell, Cell)
+            else formats.show(cell, kind, currency)
+            for cell, kind in zip(row, kinds, strict=True)
+        ]
+        for row in table.rows[: table.shown]
+    ]
+    words = next((index for index, kind in enumerate(kinds) if kind != "text"), len(kinds))
+    terminal.heading(table.title)
+    terminal.table(rows, [column.name for column in table.columns], left=words)

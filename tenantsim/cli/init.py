@@ -1,0 +1,43 @@
+"""`tenantsim init`: a commented scenario to edit."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from tenantsim.cli import common, terminal
+from tenantsim.model.errors import InputError
+
+
+def command(
+    source: Annotated[Path, typer.Argument(metavar="RENT_ROLL", help="The rent roll that it is to run on.")],
+    prudent: Annotated[
+        bool, typer.Option("--prudent", help="Start from a prudent lender's assumptions, not the defaults.")
+    ] = False,
+    out: Annotated[
+        Path | None,
+        typer.Option("--out", metavar="PATH", help="A .toml file, or a folder. Default: the current folder."),
+    ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
+    as_of: common.AsOf = None,
+    years: common.Years = None,
+    paths: common.Paths = None,
+    seed: common.Seed = None,
+    assignments: common.Set = None,
+) -> None:
+    """Write a commented scenario to edit."""
+    from tenantsim.analysis.prudent import prudent_changes
+    from tenantsim.report.starter import starter_text
+
+    named = out is not None and out.suffix.lower() == ".toml"
+    file = out if out and named else (out or Path()) / f"{source.stem}{'-prudent' * prudent}.toml"
+    if file.exists() and not force:
+        raise InputError(f"{file} already exists. Name another file with --out, or replace it with --force.")
+    portfolio, scenario = common.load(source, assignments, as_of=as_of, years=years, paths=paths, seed=seed)
+    changes = prudent_changes(scenario) if prudent else {}
+    text = starter_text(portfolio, scenario.replace(changes), file, prudent=changes.keys())
+    file.parent.mkdir(parents=True, exist_ok=True)
+    file.write_text(text, encoding="utf-8")
+    terminal.say(f"Wrote {file}. Edit it, then run: tenantsim run {common.quoted(file)}")
+    if portfolio.reading.near_matches:
+        terminal.say("Names that may be one tenant are listed under [portfolio.aliases], ready to switch on.")
