@@ -49,7 +49,7 @@ def read_loans(path: Path) -> list[dict[str, Any]]:
         [f"These columns are not keys of a loan, and were ignored: {', '.join(unused)}."] if unused else []
     )
     for note in (*table.warnings, *notes):
-        warnings.warn(f"{table.file}: {_with_own_cure(note)}", TenantsimWarning, stacklevel=2)
+        warnings.warn(f"Loans: {_with_own_cure(note)}", TenantsimWarning, stacklevel=2)
     return loans
 
 
@@ -57,6 +57,8 @@ def _with_own_cure(message: str) -> str:
     """The table reader's cures are [portfolio] settings, which apply to the rent roll alone."""
     message = re.sub(r"Set portfolio\.date_order .*", "Write it as YYYY-MM-DD.", message)
     message = re.sub(r"Set portfolio\.decimal .*", "Write it without thousands marks.", message)
+    message = message.replace(", or set portfolio.encoding", "")
+    message = message.replace("set portfolio.encoding", "save it as UTF-8")
     message = re.sub(r"Choose one with the setting portfolio\.sheet.*", "Keep only one.", message)
     return re.sub(r"; portfolio\.\w+ .*", ".", message)
 

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tenantsim.inputs.grid import Cell, as_text
+from tenantsim.inputs.headers import is_value
 from tenantsim.inputs.numbers import Unreadable
 from tenantsim.inputs.rating_labels import parse_rating
 from tenantsim.inputs.table import Table, read_document
@@ -27,9 +28,10 @@ _SYNONYMS = {
 def read_matrix(path: Path) -> RatingScale:
     """Rows and columns are matched by label. Values may be per cent or fractions; a blank is 0."""
     table = _find_table(path)
-    first = min(column for row in table.rows for column, cell in enumerate(row) if cell != "")
-    columns = _columns(table, first)
-    names = _class_rows(table, first, columns)
+    headers = set(map(_label, filter(None, table.headers)))
+    labels = max(range(len(table.headers)), key=lambda c: len(headers & set(map(_label, table.cells(c)))))
+    columns = _columns(table, labels)
+    names = _class_rows(table, labels, columns)
     order = [*map(_label, names), _DEFAULT, *([_WITHDRAWN] if _WITHDRAWN in columns else [])]
     rows = _fractions(table, [columns[label] for label in order], names)[:, : len(names) + 1]
     if standard := _as_standard(names):
@@ -67,21 +69,21 @@ def _find_table(path: Path) -> Table:
     return tables[0]
 
 
-def _columns(table: Table, first: int) -> dict[str, int]:
+def _columns(table: Table, labels: int) -> dict[str, int]:
     columns: dict[str, int] = {}
     for column, header in enumerate(table.headers):
-        if column > first and header and columns.setdefault(_label(header), column) != column:
+        if column != labels and header and columns.setdefault(_label(header), column) != column:
             table.problems.append(f"{table.place}: two columns stand for {header!r}. Keep one.")
     return columns
 
 
-def _class_rows(table: Table, first: int, columns: dict[str, int]) -> list[str]:
+def _class_rows(table: Table, labels: int, columns: dict[str, int]) -> list[str]:
     """The classes in row order. Notes, and the rows of default and withdrawal, are dropped."""
     names: dict[str, str] = {}
     others = {}
-    for index, (name, row) in enumerate(zip(table.text(first), table.rows, strict=True)):
+    for index, (name, row) in enumerate(zip(table.text(labels), table.rows, strict=True)):
         label = _label(name)
-        is_note = label not in columns and all(cell == "" for cell in row[first + 1 :])
+        is_note = label not in columns and not any(is_value(row[column]) for column in columns.values())
         if is_note or label in (_DEFAULT, _WITHDRAWN, _TOTAL):
             others[index] = "not a class"
         elif label in names:
@@ -94,7 +96,7 @@ def _class_rows(table: Table, first: int, columns: dict[str, int]) -> list[str]:
     table.problems += [
         f"{table.place}: column {table.headers[column]!r} has no row. Add its row, or delete the column."
         for label, column in columns.items()
-        if label not in (*names, _DEFAULT, _WITHDRAWN, _TOTAL)
+        if label not in (*names, _DEFAULT, _WITHDRAWN, _TOTAL) and any(map(is_value, table.cells(column)))
     ]
     if not names or _DEFAULT not in columns:
         table.problems.append(f"{table.place}: start each row with its class, and head the last column D.")

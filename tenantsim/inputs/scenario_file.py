@@ -5,12 +5,13 @@ import json
 import os
 import re
 import tomllib
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from tenantsim.inputs.toml_lines import key_lines, line_of
-from tenantsim.model.errors import InputError
+from tenantsim.model.errors import InputError, TenantsimWarning
 from tenantsim.model.ratings import BUILT_IN_MATRICES
 from tenantsim.model.scenario import Scenario
 from tenantsim.model.version import FORMAT
@@ -21,6 +22,7 @@ FILE_KEYS = ("portfolio.file", "credit.matrix")
 
 # What the offending line looks like → the cure.
 _SYNTAX_HINTS = {
+    "\u00a0": "It holds a no-break space; type the spaces again.",
     r"[“”‘’]": 'Use straight quotes (").',
     r'"[^"]*\\': "Write a path with forward slashes, or put it in single quotes.",
     r"=\s*[\d.,]+\s*%": "Write 5% as 0.05.",
@@ -113,9 +115,13 @@ def _read_text(file: Path, limit: int) -> str:
         encodings = ["utf-8-sig", "cp1252"]
     for encoding in encodings:
         try:
-            return re.sub(r"\r+\n?", "\n", raw.decode(encoding))
+            text = raw.decode(encoding)
         except UnicodeDecodeError:
             continue
+        if encoding == "cp1252":
+            note = f"{file} is not UTF-8 and was read as cp1252; if names look wrong, save it as UTF-8."
+            warnings.warn(note, TenantsimWarning, stacklevel=3)
+        return re.sub(r"\r+\n?", "\n", text)
     raise InputError(f"{file} is not text in a known encoding. Save it as UTF-8.")
 
 

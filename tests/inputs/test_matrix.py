@@ -29,6 +29,7 @@ def read(tmp_path):
         ",Strong,Weak,Default\nStrong,0.9,0.09,0.01\nWeak,0.05,0.85,0.1\n",
         "One-year rates\n\n,D,weak,STRONG,Total\nStrong,1%,9%,90%,100%\nWeak,10%,85%,5%,100%\n",
         ";Strong;Weak;D;NR\nStrong;81,0;8,1;0,9;10\nWeak;4;68;8;20\n",
+        "Remarks,Strong,Weak,D,from\nfew cases,90,9,1,Strong\n,5,85,10,Weak\n",
         ",,Strong,Weak,D\n,Strong,90,9,1%\n,Weak,5,85,10\n",
     ],
 )

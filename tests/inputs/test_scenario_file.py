@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tenantsim.inputs.scenario_file import load_scenario, load_summary
-from tenantsim.model.errors import InputError
+from tenantsim.model.errors import InputError, TenantsimWarning
 from tenantsim.model.scenario import Scenario
 
 LOAN = '[[loans]]\nname = "{}"\nbalance = 1\nrate = {}\nmaturity = 2030-12-31\ncap_rate = 0.06\n'
@@ -21,6 +21,11 @@ def load(folder, text, encoding="utf-8"):
 def test_any_editors_encoding(tmp_path, encoding, newline):
     scenario = load(tmp_path, f'[portfolio]{newline}tenant = "Café €"{newline}', encoding)
     assert scenario == Scenario(portfolio={"tenant": "Café €"})
+
+
+def test_a_guessed_encoding_is_a_warning(tmp_path):
+    with pytest.warns(TenantsimWarning, match="read as cp1252"):
+        load(tmp_path, 'portfolio.tenant = "Café"', "cp1252")
 
 
 def test_files_are_found_beside_the_scenario(tmp_path):
