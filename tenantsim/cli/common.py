@@ -88,13 +88,16 @@ def load(
     extra: Mapping[str, Any] | None = None,
 ) -> tuple["Portfolio", "Scenario"]:
     """Read INPUT under the common options. `extra` holds the dotted keys of a command's own flags."""
+    from tenantsim.inputs.matrix import rating_scale
     from tenantsim.inputs.rent_roll import read_portfolio
 
     flags = {"portfolio.as_of": as_of, "simulation.years": years, "simulation.paths": paths}
     scenario = load_settings(source, assignments, {**flags, "simulation.seed": seed, **(extra or {})})
     if scenario.portfolio.file is None:
         raise InputError(f'{source} names no rent roll. Add file = "rent_roll.xlsx" under [portfolio].')
-    portfolio = read_portfolio(scenario.portfolio)
+    portfolio = read_portfolio(
+        scenario.portfolio.file, scenario.portfolio, rating_scale(scenario.credit).names
+    )
     terminal.warn(*portfolio.warnings)
     return portfolio, scenario
 

@@ -37,7 +37,7 @@ def command(
         typer.Option(
             "--target-error",
             metavar="SHARE",
-            help="Stop before --paths once the relative standard error is this small, such as 0.01.",
+            help="Stop once the expected and 1-in-100 losses have this relative error, such as 0.01.",
         ),
     ] = None,
     threads: common.Threads = None,
