@@ -1,5 +1,6 @@
 """`tenantsim check`: how the file was read, and whether the scenario fits it."""
 
+from collections import defaultdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -29,16 +30,19 @@ def command(
     from tenantsim.report.check import check_document, check_summary
 
     folder = common.report_folder(source, out, as_json) if out else None
-    portfolio, scenario = common.load(source, assignments, as_of=as_of, years=years, paths=paths, seed=seed)
+    portfolio, scenario = common.load(
+        source, assignments, as_of=as_of, years=years, paths=paths, seed=seed, warn=False
+    )
     warnings = [*portfolio.warnings, *prepare(portfolio, scenario).warnings]
-    terminal.warn(*warnings)
     written = check_document(portfolio, scenario, warnings).write(folder) if folder else None
     if as_json:
+        terminal.warn(*warnings)
         common.print_json(check_summary(portfolio, warnings))
         return
     _show(check_document(portfolio, scenario, warnings))
+    terminal.warn(*warnings)  # last, where they will not scroll away
     verdict = f"with {formats.counted(len(warnings), 'warning')} above" if warnings else "with no warnings"
-    terminal.say(f"\nReady to run, {verdict}.", "bold")
+    terminal.say(f"Ready to run, {verdict}.", "bold")
     if written:
         terminal.say(f"Report: {written}")
 
@@ -48,10 +52,29 @@ def _show(document: "Document") -> None:
 
     terminal.say(" ".join(document.lead))
     for block in (block for section in document.sections for block in section.blocks):
-        if isinstance(block, Table):
+        if isinstance(block, Table) and block.name == "assumptions":
+            _show_settings(block)
+        elif isinstance(block, Table):
             _show_table(block, document.currency)
         elif isinstance(block, str):
             terminal.say(f"\n{block}")
+    terminal.say()
+
+
+def _show_settings(table: "Table") -> None:
+    """One line for each setting that was given, and the defaults run together by section."""
+    given, defaults = [], defaultdict(list)
+    for _, value, source, key in table.rows:
+        if source == "Given":
+            given.append((key, value))
+        else:
+            section, _, name = str(key).rpartition(".")
+            defaults[section].append(f"{name}={value}")
+    if given:
+        terminal.heading("Given")
+        terminal.table(given, left=2)
+    terminal.heading("Defaults")
+    terminal.table([(section, "; ".join(parts)) for section, parts in defaults.items()], left=2)
 
 
 def _show_table(table: "Table", currency: str) -> None:

@@ -1,6 +1,7 @@
 """What the commands share: their options, the loading of INPUT, and the delivery of a result."""
 
 import json
+import re
 import tempfile
 import tomllib
 from collections.abc import Callable, Iterable, Mapping
@@ -86,11 +87,14 @@ def load(
     paths: int | None = None,
     seed: int | None = None,
     extra: Mapping[str, Any] | None = None,
+    warn: bool = True,
 ) -> tuple["Portfolio", "Scenario"]:
     """Read INPUT under the common options. `extra` holds the dotted keys of a command's own flags."""
     from tenantsim.inputs.matrix import rating_scale
     from tenantsim.inputs.rent_roll import read_portfolio
 
+    if as_of is not None and not re.fullmatch(r"\d{4}-\d\d-\d\d", as_of):
+        raise InputError(f"--as-of {as_of}: write the date as YYYY-MM-DD.")
     flags = {"portfolio.as_of": as_of, "simulation.years": years, "simulation.paths": paths}
     scenario = load_settings(source, assignments, {**flags, "simulation.seed": seed, **(extra or {})})
     if scenario.portfolio.file is None:
@@ -98,7 +102,8 @@ def load(
     portfolio = read_portfolio(
         scenario.portfolio.file, scenario.portfolio, rating_scale(scenario.credit).names
     )
-    terminal.warn(*portfolio.warnings)
+    if warn:
+        terminal.warn(*portfolio.warnings)
     return portfolio, scenario
 
 

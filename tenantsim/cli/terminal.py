@@ -14,7 +14,7 @@ from tenantsim.model.errors import TenantsimWarning
 from tenantsim.report import formats
 
 _CONTROL_CODES = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
-_WIDTH_OF_A_FILE = 200
+_WIDTH_OF_A_FILE = 160
 _warned: set[str] = set()
 
 
