@@ -1,0 +1,1 @@
+"""Estimators that fit a scenario's assumptions to history."""

@@ -1,0 +1,125 @@
+"""`calibrate` and its result."""
+
+import copy
+import math
+import warnings
+from collections.abc import Callable, Mapping
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from threadpoolctl import threadpool_limits
+
+from tenantsim.analysis.calibration.defaults import fit_defaults
+from tenantsim.analysis.calibration.leases import fit_leases
+from tenantsim.analysis.calibration.proposal import Fit, propose
+from tenantsim.analysis.calibration.ratings import fit_ratings
+from tenantsim.analysis.calibration.times import fit_times
+from tenantsim.core.copulas import FAMILIES
+from tenantsim.inputs.history.defaults import read_default_counts
+from tenantsim.inputs.history.leases import read_lease_events
+from tenantsim.inputs.history.ratings import read_rating_records
+from tenantsim.inputs.history.times import read_default_times
+from tenantsim.inputs.table import Source, read_document
+from tenantsim.model.errors import InputError, TenantsimWarning, unknown
+from tenantsim.model.scenario import Scenario
+from tenantsim.model.settings import PortfolioSettings
+from tenantsim.model.version import FORMAT
+
+_KINDS = ("defaults", "times", "ratings", "leases")
+
+
+class Calibration:
+    """Assumptions fitted to a history.
+
+    `estimates` has a row for each figure, with its standard error, its 95% interval and a note if it
+    is weak. `changes` holds the scenario keys, for `Scenario.replace`.
+    """
+
+    def __init__(self, kind: str, fit: Fit, options: Mapping[str, Any]) -> None:
+        self._kind, self._fit, self._options, self._proposal = kind, fit, options, propose(fit)
+        self.warnings = (*fit.history.warnings, *fit.warnings, *self._proposal.warnings)
+        self.changes = copy.deepcopy(self._proposal.changes)
+        self.estimates = pd.DataFrame(
+            [(name, of, f.value, f.se, f.low, f.high, f.note) for name, of, f in self._proposal.rows],
+            columns=["parameter", "of", "value", "se", "low", "high", "note"],
+        )
+
+    def summary(self) -> dict[str, Any]:
+        """The JSON summary."""
+        estimates = [
+            {key: None if isinstance(x, float) and not math.isfinite(x) else x for key, x in row.items()}
+            for row in self.estimates.to_dict("records")
+        ]
+        fields = {**self._proposal.fields, "estimates": estimates, "changes": self._proposal.changes}
+        return {"format": FORMAT, "warnings": list(self.warnings), **copy.deepcopy(fields)}
+
+    def report(self, directory: str | Path) -> Path:
+        """Write the report, scenario.toml and any matrix.csv into a folder. Returns the HTML's path."""
+        from tenantsim.report.calibration import calibration_document
+
+        document = calibration_document(self._kind, self._fit, self._proposal, self._options, self.summary())
+        return document.write(directory)
+
+    def __repr__(self) -> str:
+        return f"Calibration of {self._kind}\n{self.estimates.to_string(index=False, float_format='%.4g')}"
+
+
+def _check(kind: str, copula: str, linkage: float | None, as_of: date | str | None) -> None:
+    if kind not in _KINDS:
+        raise InputError(f"calibrate: {unknown('kind', str(kind), _KINDS)}")
+    if copula not in FAMILIES:
+        raise InputError(f"calibrate: {unknown('copula', str(copula), FAMILIES)}")
+    if kind != "defaults" and (copula != "clayton" or linkage is not None):
+        raise InputError(f"copula and linkage apply to a history of defaults. Leave them out for {kind}.")
+    if kind == "defaults" and as_of is not None:
+        raise InputError("as_of does not apply to yearly default counts. Leave it out.")
+
+
+def calibrate(
+    kind: str,
+    source: Source,
+    *,
+    copula: str = "clayton",
+    linkage: float | None = None,
+    seed: int = 0,
+    as_of: date | str | None = None,
+    sheet: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    date_order: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Calibration:
+    """Fit assumptions to the history in `source`, a file or a DataFrame.
+
+    `kind` is "defaults" (yearly counts), "times" (default times or uniforms), "ratings" or "leases".
+    For defaults, `copula` is the family whose parameters are wanted, and a `linkage` is held fixed.
+    `seed` is the bootstrap's, for ratings. `as_of` is the last day of the history. The other options
+    say how to read the file, as they do for a rent roll.
+    """
+    _check(kind, copula, linkage, as_of)
+    reading = {"as_of": as_of, "sheet": sheet, "columns": columns, "date_order": date_order}
+    reading |= {"decimal": decimal, "encoding": encoding}
+    given = {f"portfolio.{key}": value for key, value in reading.items()}
+    given = {key: value for key, value in given.items() if value is not None}
+    checked = Scenario().replace({**given, "dependence.linkage": linkage or 0, "simulation.seed": seed})
+    settings: PortfolioSettings = checked.portfolio
+    linkage = None if linkage is None else checked.dependence.linkage
+    document = read_document(source, encoding=encoding)
+    fit: Fit
+    with threadpool_limits(1):  # on matrices this small, BLAS threads only wait for one another
+        if kind == "defaults":
+            fit = fit_defaults(read_default_counts(document, settings), copula, linkage, progress)
+        elif kind == "times":
+            fit = fit_times(read_default_times(document, settings))
+        elif kind == "ratings":
+            fit = fit_ratings(read_rating_records(document, settings), checked.simulation.seed)
+        else:
+            fit = fit_leases(read_lease_events(document, settings))
+    chosen = {"copula": None if copula == "clayton" else copula, "linkage": linkage, "seed": seed or None}
+    result = Calibration(kind, fit, given | {key: x for key, x in chosen.items() if x is not None})
+    for message in result.warnings:
+        warnings.warn(message, TenantsimWarning, stacklevel=2)
+    return result
