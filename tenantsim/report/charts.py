@@ -88,10 +88,13 @@ def bars(
     kind: Kind = "money",
     currency: str = "",
     note: str = "",
+    height: float | None = None,
+    wide: bool = False,
 ) -> Chart:
     """A bar across for each name and series, first at the top. Whiskers are 95% intervals."""
 
     def draw(axes: Axes) -> None:
+        room = 48 if axes.figure.bbox.width > 500 else 24  # characters
         thickness = 0.74 / len(series)
         for i, (label, figures) in enumerate(series.items()):
             values = np.array([float(figure) for figure in figures])
@@ -101,7 +104,7 @@ def bars(
             _boxes(axes, 0, values, y - 0.46 * thickness, y + 0.46 * thickness, PALETTE[i % 7], key)
             axes.hlines(y, values - errors, values + errors, color=INK, linewidth=1.1)
         axes.axvline(0, color=GREY, linewidth=0.8)
-        axes.set_yticks(range(len(names)), [formats.shorten(name, 22) for name in names], color=INK)
+        axes.set_yticks(range(len(names)), [formats.shorten(name, room) for name in names], color=INK)
         axes.set_ylim(len(names) - 0.4, -0.6)
         axes.grid(axis="x")
         axes.grid(False, axis="y")
@@ -109,7 +112,7 @@ def bars(
             axes.set_xlim(0, 1)
         format_axis(axes.xaxis, kind, currency, ticks=4)
 
-    return Chart(title, draw, note, height=0.5 + max(len(names), 2) * (0.16 + 0.09 * len(series)))
+    return Chart(title, draw, note, height or 0.5 + max(len(names), 2) * (0.16 + 0.09 * len(series)), wide)
 
 
 def columns(

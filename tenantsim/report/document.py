@@ -130,6 +130,7 @@ class Document:
     sections: Sequence[Section] = ()
     summary: Mapping[str, Any] = field(default_factory=dict)
     currency: str = ""
+    files: Mapping[str, str] = field(default_factory=dict)  # further files to write: name → text
 
     @property
     def tables(self) -> list[Table]:

@@ -49,6 +49,8 @@ def _write_files(document: Document, folder: Path) -> None:
     sheets.write_workbook(document, folder / "report.xlsx")
     for table in document.tables:
         sheets.write_csv(table, folder / f"{table.name}.csv")
+    for name, text in document.files.items():
+        (folder / name).write_text(text, encoding="utf-8")
 
 
 def _digest(path: Path) -> str:

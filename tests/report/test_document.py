@@ -36,6 +36,7 @@ def folder(tmp_path_factory):
         sections=[Section("<script>", [chart, tenants, mixed, Note("<script>"), Code("<script>")])],
         summary={"x": np.array([1.0, np.inf]), "n": np.int64(3), "day": date(2026, 1, 2), "e": losses[1]},
         currency="$",
+        files={"fitted.toml": "θ = 1"},
     )
     return document.write(tmp_path_factory.mktemp("report")).parent
 
@@ -87,3 +88,7 @@ def test_the_summary_is_strict_json(folder):
     summary = json.loads((folder / "summary.json").read_text(), parse_constant=pytest.fail)
     assert len(summary.pop("warnings")) == 6
     assert summary == {"format": 1, "x": [1, None], "n": 3, "day": "2026-01-02", "e": {"value": 0, "se": 11}}
+
+
+def test_further_files_are_written_as_given(folder):
+    assert (folder / "fitted.toml").read_text(encoding="utf-8") == "θ = 1"

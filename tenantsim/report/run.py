@@ -1,0 +1,124 @@
+"""The main report: what a portfolio will earn, what it can lose, and why."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import PurePath
+from typing import Any
+
+from tenantsim.analysis.run import Run
+from tenantsim.analysis.stress import is_stressed, stress_test
+from tenantsim.core import statistics
+from tenantsim.engines.parts import UNNAMED, VACANT
+from tenantsim.report import closing, formats, run_income, run_loss, run_roll, stress
+from tenantsim.report.document import Document, KeyFigure, Section
+from tenantsim.report.run_loss import CAUSE_WORDS, LEVEL, Shares
+
+
+def _subtitle(run: Run) -> str:
+    portfolio, totals = run.portfolio, run.portfolio.totals
+    properties = len({space.property for space in portfolio.spaces})
+    facts = [
+        PurePath(portfolio.reading.file).name,
+        f"valued at {formats.day(portfolio.as_of)}",
+        formats.counted(properties, "property", "properties") if properties > 1 else "",
+        formats.counted(totals["spaces"] - totals["vacant"], "lease"),
+        formats.counted(totals["tenants"], "tenant"),
+        f"{formats.short_money(totals['annual_rent'], portfolio.currency)} of rent a year",
+    ]
+    return " · ".join(fact for fact in facts if fact)
+
+
+def _drivers(run: Run, tail: Shares) -> str:
+    """The largest cause of loss on average and in the tail, and the names that carry most of the tail."""
+    es, currency = run.sample.es(LEVEL).value, run.portfolio.currency
+    usual, worst = (max(part, key=lambda name: part[name].value) for part in (run.by_cause, tail["cause"]))
+    amounts = [formats.short_money(x, currency) for x in (run.by_cause[usual], es, tail["cause"][worst])]
+    text = (
+        f"The largest part of the expected loss, {amounts[0]}, comes from {CAUSE_WORDS[usual].phrase}. "
+        f"The worst 1% of outcomes lose {amounts[1]} on average, {amounts[2]} of it from "
+        f"{'the same cause' if worst == usual else CAUSE_WORDS[worst].phrase}."
+    )
+    for kind in ("tenant", "property"):
+        name = next((name for name in tail[kind] if name not in (VACANT, UNNAMED)), None)
+        if name and len(tail[kind]) > 1 and 0 < tail[kind][name].value <= es * (1 + 1e-9):
+            share = formats.share(tail[kind][name].value / es, 0)
+            text += (
+                f" The {kind} that carries most of that loss is {formats.shorten(name, 60)}, with {share}."
+            )
+    return text
+
+
+def _lead(run: Run, tail: Shares) -> list[str]:
+    def amount(value: Any) -> str:
+        return formats.short_money(value, run.portfolio.currency)
+
+    settings, loss = run.scenario.simulation, run.losses.mean()
+    span = f"{settings.years} years" if settings.years > 1 else "one year"
+    opening = f"{'Under the stress, over' if is_stressed(run.scenario) else 'Over'} {span} the portfolio"
+    opening += f" is expected to earn {amount(run.net_income.mean())}"
+    baseline = "it would earn with every space let and every lease renewed"
+    if abs(run.losses).max() < 0.005:
+        return [f"{opening}. None of the simulated paths loses anything against what {baseline}."]
+    answer = (
+        f"{opening}, after an expected {'loss' if loss >= 0 else 'gain'} of {amount(abs(loss))}. "
+        f"There is a 1 in 100 chance of losing more than {amount(run.sample.var(LEVEL))}."
+    )
+    meaning = f"Loss is the shortfall of net income from the {amount(run.baseline_income.sum())} {baseline}."
+    if settings.discount_rate:
+        meaning += (
+            f" Losses are discounted at {formats.probability(settings.discount_rate)} a year; income is not."
+        )
+    return [answer, f"{meaning} {_drivers(run, tail)}" if loss > 0 else meaning]
+
+
+def _key_figures(run: Run) -> list[KeyFigure]:
+    settings, baseline = run.scenario.simulation, run.baseline_income.sum()
+    income, loss, var = statistics.mean(run.net_income), statistics.mean(run.losses), run.sample.var(LEVEL)
+
+    def scale(amount: float) -> str:
+        if settings.discount_rate or baseline <= 0:
+            return "present value" if settings.discount_rate else ""
+        return f"{formats.share(amount / baseline)} of fully let income"
+
+    yearly = formats.short_money(income.value / settings.years, run.portfolio.currency)
+    return [
+        KeyFigure("Expected net income", income, note=f"{yearly} a year"),
+        KeyFigure("Expected loss", loss, note=scale(loss.value)),
+        KeyFigure("1-in-100 loss", var, note=scale(var.value)),
+        KeyFigure(
+            "Expected occupancy", statistics.mean(run.occupancy), "share", "of units, over the horizon"
+        ),
+    ]
+
+
+def _repeat(run: Run) -> Section:
+    processes = ", ".join(getattr(process, "__name__", "unnamed") for process in run.engine.processes)
+    facts = {"Paths": formats.count(run.paths), "Engine": run.engine.name, "Added processes": processes}
+    command = "tenantsim run scenario.toml" if run.portfolio.reading.file and not processes else ""
+    return closing.repeat(facts, portfolio=run.portfolio, scenario=run.scenario, command=command)
+
+
+def run_document(
+    run: Run, extra: Sequence[Section] = (), summary: Mapping[str, Any] | None = None
+) -> Document:
+    """`extra` sections come before the assumptions. `summary` takes the place of the run's own."""
+    tail = run.contributions(LEVEL)
+    sections = [
+        *(stress.sections(run, stress_test(run)) if is_stressed(run.scenario) else ()),
+        run_income.income(run),
+        run_loss.distribution(run, tail),
+        run_roll.expiry_profile(run.portfolio, run.scenario.simulation.years),
+        run_loss.carriers(run, tail),
+        *extra,
+        closing.assumptions(run.scenario, run_roll.reliance(run.portfolio)),
+        _repeat(run),
+    ]
+    return Document(
+        title="Rental income at risk",
+        subtitle=_subtitle(run),
+        lead=_lead(run, tail),
+        figures=_key_figures(run),
+        warnings=(summary or {}).get("warnings", run.warnings),
+        sections=sections,
+        summary=summary or run.summary(),
+        currency=run.portfolio.currency,
+    )

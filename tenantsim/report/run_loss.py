@@ -1,0 +1,131 @@
+"""The main report's sections on loss: how large it can be, what causes it and who carries it."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from tenantsim.analysis.run import LEVELS, REPLAYED_PATHS, Run
+from tenantsim.core import statistics
+from tenantsim.engines.parts import UNNAMED, VACANT
+from tenantsim.model.estimate import Estimate
+from tenantsim.report import charts, closing, formats
+from tenantsim.report.document import Block, Column, Section, Table
+
+Shares = Mapping[str, Mapping[str, Estimate]]  # kind → name → loss, largest first
+LEVEL = 0.99
+_EXPECTED, _WORST = "Expected loss", "Mean of the worst 1%"
+_NAMED = 10  # tenants or properties in a chart, and in a table on the page
+_PLURALS = {"tenant": "tenants", "property": "properties", "sector": "sectors", "rating": "ratings"}
+
+
+class Words(NamedTuple):
+    label: str
+    phrase: str
+
+
+CAUSE_WORDS = {
+    "default": Words("Defaults", "tenants defaulting"),
+    "expiry": Words("Expiries and breaks", "tenants leaving at an expiry or break"),
+    "initial_vacancy": Words("Space empty today", "space that is empty today"),
+    "rent_change": Words("Changes of rent", "letting at other rents"),
+}
+
+
+def _share_of(part: Estimate, whole: Estimate) -> float | None:
+    return part.value / whole.value if whole.value >= 0.005 else None
+
+
+def replay_note(run: Run, figures: str) -> str:
+    """Says so if figures by name rest on fewer paths than the rest."""
+    return f"{figures} come from the first {REPLAYED_PATHS:,} paths." if run.paths > REPLAYED_PATHS else ""
+
+
+def _levels(run: Run) -> Table:
+    rows = [
+        (
+            formats.one_in(1 - level),
+            level,
+            run.sample.var(level),
+            run.sample.es(level),
+            str(run.path_at(level)),
+        )
+        for level in LEVELS
+    ]
+    columns = [Column("Chance"), Column("Level", "share", in_html=False), Column("Loss (VaR)", "money")]
+    columns += [Column("Mean beyond it (ES)", "money"), Column("Path", "count")]
+    note = (
+        "The chances are for the whole horizon, not for each year. To read the story of a path with that "
+        "loss, give its number to tenantsim explain --path. For rarer losses, use tenantsim tail."
+    )
+    return Table("loss_levels", "Rare losses", columns, rows, note)
+
+
+def distribution(run: Run, tail: Shares) -> Section:
+    currency, mean = run.portfolio.currency, statistics.mean(run.losses)
+    var, es = run.sample.var(LEVEL), run.sample.es(LEVEL)
+    low, high = (formats.short_money(run.sample.var(level), currency) for level in (0.1, 0.9))
+    text = f"Eight paths in ten lose {f'between {low} and {high}' if low != high else low}. "
+    text += f"The worst of the {formats.counted(run.paths, 'path')} loses "
+    text += f"{formats.short_money(run.losses.max(), currency)}."
+    causes = sorted(run.by_cause, key=lambda cause: -run.by_cause[cause].value)
+    names = [CAUSE_WORDS[cause].label for cause in causes]
+    usual, worst = ([part[cause] for cause in causes] for part in (run.by_cause, tail["cause"]))
+    rows = [
+        (n, u, _share_of(u, mean), w, _share_of(w, es)) for n, u, w in zip(names, usual, worst, strict=True)
+    ]
+    columns = [Column("Cause"), Column(_EXPECTED, "money"), Column("Share", "share")]
+    columns += [Column(_WORST, "money"), Column("Share of the worst", "share")]
+    note = (
+        "A void's lost rent, costs and incentives go to what caused it. Changes of rent are negative "
+        "where space is let for more than in the fully let case."
+    )
+    total = ("Total", mean, _share_of(mean, mean), es, _share_of(es, es))
+    blocks: list[Block] = [
+        text,
+        charts.histogram(
+            "Loss over the horizon",
+            run.losses,
+            {"Expected": mean, "1 in 100": var},
+            tail_from=var.value,
+            currency=currency,
+        ),
+        charts.bars(
+            "Loss by cause",
+            names,
+            {_EXPECTED: usual, _WORST: worst},
+            currency=currency,
+            note="Whiskers are 95% intervals.",
+            height=2.9,
+        ),
+        *closing.light_tails(run.scenario),
+        _levels(run),
+        Table("causes", "Causes of loss", columns, rows, note, total=total),
+    ]
+    return Section("What could be lost", blocks)
+
+
+def carriers(run: Run, tail: Shares) -> Section:
+    """Tenants, properties, sectors and ratings, by their part of the mean loss in the worst outcomes."""
+    expected, es, currency = run.expected_losses(), run.sample.es(LEVEL), run.portfolio.currency
+    text = "A tenant's figure is the loss on the space it has signed for, whoever holds that space later."
+    tenants = [loss.value for name, loss in tail["tenant"].items() if name != VACANT]
+    if len(tenants) > 5 and 0 < sum(tenants[:5]) <= es.value:
+        five = formats.share(sum(tenants[:5]) / es.value, 0)
+        text = f"Five of the {len(tenants):,} tenants carry {five} of the loss in the worst 1%. {text}"
+    note = replay_note(run, "Expected losses here")
+    pictures, tables = [], []
+    for kind, plural in _PLURALS.items():
+        parts = tail[kind]
+        if list(parts) == [UNNAMED]:
+            continue
+        leading = kind in ("tenant", "property")
+        if leading and len(parts) > 1 and es.value >= 0.005:
+            names = list(parts)[:_NAMED]
+            series = {_EXPECTED: [expected[kind][n] for n in names], _WORST: [parts[n] for n in names]}
+            title = f"The {plural} that carry most" if len(parts) > _NAMED else f"Loss by {kind}"
+            pictures.append(charts.bars(title, names, series, currency=currency))
+        columns = [Column(kind.capitalize()), Column(_EXPECTED, "money"), Column(_WORST, "money")]
+        columns.append(Column("Share of the worst", "share"))
+        rows = [(name, expected[kind][name], loss, _share_of(loss, es)) for name, loss in parts.items()]
+        shown = _NAMED if len(parts) > 1 or kind == "tenant" else 0
+        tables.append(Table(f"loss_by_{kind}", plural.capitalize(), columns, rows, note, shown=shown))
+    return Section("Who carries the risk", [text, *pictures, *tables])
