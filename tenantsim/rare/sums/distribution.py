@@ -18,6 +18,7 @@ _EXAMPLE = "such as scipy.stats.gamma(2, scale=500)"
 _UNSUITABLE = {
     "levy_stable": "each value of its density is a numerical integral",
     "studentized_range": "each value of its density is a numerical integral",
+    "ksone": "each value of its density is a long series",
     "kstwo": "each value of its density is a numerical derivative",
     "vonmises": "it lives on a circle",
 }
@@ -50,11 +51,17 @@ class Distribution:
         if not (self.low <= self.high and math.isfinite(self._loc + self._scale)):
             listed = ", ".join(f"{name}={value}" for name, value in given.items())
             raise InputError(f"dist: {listed} are not valid parameters of scipy.stats.{self.name}.")
+        self._key = (self._family or dist, self._shapes, self._loc, self._scale)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Distribution) and self._key == other._key
+
+    def __hash__(self) -> int:
+        return hash(self._key)
 
     @cached_property
     def _standard(self) -> Tabulation:
-        found = _remembered if self._family is not None else _checked
-        return found(self._family or self.frozen.dist, self._shapes)
+        return _checked(self.frozen.dist, self._shapes)
 
     @cached_property
     def tabulated(self) -> Tabulated:
@@ -98,15 +105,16 @@ class Distribution:
             return self.law.mean
         if self.low == -math.inf:
             return float(self.frozen.mean())
-        index = self._standard.index
-        if index <= 1 + 1e-9:
+        alpha = self._standard.alpha
+        if alpha <= 1 + 1e-9:
             return math.inf
         end, log_mass = self.tabulated.cells.left[-1], self.tabulated.cells.log_mass[-1]
-        return self.law.mean + math.exp(math.log(end) + log_mass) / (index - 1)
+        return self.law.mean + math.exp(math.log(end) + log_mass) / (alpha - 1)
 
+    @cached_property
     def ladder_heights(self) -> Tabulated:
         """By how much a reserve paying these claims undercuts its previous low, each time that it does."""
-        return normalised(ladder_heights(self.tabulated.table, self._standard.index))
+        return normalised(ladder_heights(self.tabulated.table, self._standard.alpha))
 
     def threshold(self, x: float, *, strict: bool = False) -> float:
         """A level that sums reach just when they are ≥ x (or > x), safely clear of their atoms."""
@@ -142,4 +150,11 @@ def _checked(family: Any, shapes: tuple[float, ...]) -> Tabulation:
     return result
 
 
-_remembered = lru_cache(maxsize=4)(_checked)  # a search for a reserve asks about one distribution many times
+@lru_cache(maxsize=2)
+def _remembered(distribution: Distribution) -> Distribution:
+    return distribution
+
+
+def described(dist: Any) -> Distribution:
+    """Keeps the tables of recent distributions: a search for a reserve asks about one many times."""
+    return _remembered(Distribution(dist))

@@ -19,7 +19,7 @@ class FarTail(NamedTuple):
     log_density: LogDensity  # continued as a power law where SciPy's underflows
     end: float  # beyond this the density is negligible, or the floats run out
     decay: float  # lim -ln f(y)/y: 0 for a heavy tail, and E[exp(θX)] is infinite for any larger θ
-    index: float  # α, where the tail at `end` falls as y^-α
+    alpha: float  # α, where the tail at `end` falls as y^-α
 
 
 def far_tail(log_density: LogDensity, centre: float, spread: float, limit: float = FARTHEST) -> FarTail:

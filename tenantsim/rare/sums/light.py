@@ -35,7 +35,7 @@ def _saddlepoint(law: Law, count: Count, x: float) -> float:
 
     def excess(theta: float) -> float:
         terms, mean = count.tilted(law.cumulant(theta)).mean, law.tilted(theta).mean
-        return min(terms, 1e150) * mean - x
+        return (terms * mean if mean else 0.0) - x
 
     return rising_root(excess, 1 / law.unit, law.pole)
 

@@ -7,8 +7,6 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from tenantsim.core.statistics import Floats, mean_of_logs
 from tenantsim.model.errors import InputError, TenantsimWarning, unknown
 from tenantsim.model.estimate import Estimate
@@ -96,7 +94,7 @@ def estimate(outcome: Outcome, method: str) -> Estimate:
         for logs, part in zip(outcome.strata, parts, strict=True)
     ):
         _warn(
-            f"one of {samples:,} samples makes over a quarter of the variance: {method} may understate its error."
+            f"one of {samples:,} samples makes a quarter of the variance: {method} may understate its error."
         )
     return Estimate(min(value, 1.0), se, method=method, samples=samples)
 

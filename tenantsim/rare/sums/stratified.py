@@ -61,10 +61,9 @@ def _band(law: Tabulated, count: Count, x: float, low: float, high: float) -> _B
 
     def excess(theta: float) -> float:
         kappa, mean = _tilt(log_chances, values, theta)
-        return min(others.tilted(kappa).mean, 1e150) * mean + _tilt(*largest, theta)[1] - x
+        return (others.tilted(kappa).mean * mean if mean else 0.0) + _tilt(*largest, theta)[1] - x
 
-    with np.errstate(over="ignore"):
-        theta = 0.0 if high == DEEPEST else rising_root(excess, 1 / max(abs(values[-1]), law.unit))
+    theta = 0.0 if high == DEEPEST else rising_root(excess, 1 / max(abs(float(values[-1])), law.unit))
     while others.cumulant(kappa := _tilt(log_chances, values, theta)[0]) == math.inf:
         theta *= 1 - 1e-9  # the root was within rounding of the count's pole
     log_bound = math.log(count.mean) + others.cumulant(kappa) + _tilt(*largest, theta)[0] - theta * x

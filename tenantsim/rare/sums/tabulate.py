@@ -10,7 +10,7 @@ from tenantsim.rare.sums.far_tail import NEGLIGIBLE, FarTail, LogDensity, far_ta
 from tenantsim.rare.sums.table import Cells, Table, atoms, joined, log_exprel, log_tail
 
 _BEND = 1e-6  # how far the log density may stray from a straight line within a cell
-_RISE = 0.25
+_RISE = 0.1  # and by how much it may change
 _MOST_CELLS = 2**20
 _ATOMS = 2**17  # whole numbers kept apart on each side of the mean; beyond, they are spread into cells
 _LEFT_NEGLIGIBLE = -45.0  # a chance on the left counts against 1, not against the answer
@@ -19,7 +19,7 @@ _LEFT_NEGLIGIBLE = -45.0  # a chance on the left counts against 1, not against t
 class Tabulation(NamedTuple):
     cells: Cells
     decay: float  # as in FarTail
-    index: float
+    alpha: float
 
 
 def refined(log_density: LogDensity, edges: Floats, centre: float, spread: float) -> Cells:
@@ -74,9 +74,9 @@ def _sliver(log_density: LogDensity, end: float, inner: float) -> Cells:
 
 def _beyond(tail: FarTail) -> Cells:
     """A power law's mass past the end of the table, as one atom."""
-    if tail.decay > 0 or not tail.index > 0:
+    if tail.decay > 0 or not tail.alpha > 0:
         return atoms([], [])
-    return atoms([tail.end], tail.log_density(np.array([tail.end])) + math.log(tail.end / tail.index))
+    return atoms([tail.end], tail.log_density(np.array([tail.end])) + math.log(tail.end / tail.alpha))
 
 
 def _cleaned(logs: Floats) -> Floats:
@@ -101,8 +101,11 @@ def _continuous(dist: Any) -> Tabulation:
     else:
         start = low + max(1e-12 * spread, 1e-10 * abs(low))
         ends.append(_sliver(log_density, low, start))
-    body = refined(tail.log_density, _edges(start, tail.end, centre, spread), centre, spread)
-    return Tabulation(joined(body, *ends), tail.decay, tail.index)
+    edges = _edges(start, tail.end, centre, spread)
+    if math.isfinite(high):  # the tail's relative error stays small only if cells shrink with it
+        edges = np.union1d(edges, high - np.geomspace(high - tail.end, high - centre, 2048)[1:])
+    body = refined(tail.log_density, edges, centre, spread)
+    return Tabulation(joined(body, *ends), tail.decay, tail.alpha)
 
 
 def _whole_numbers(dist: Any) -> Tabulation:
@@ -126,7 +129,7 @@ def _whole_numbers(dist: Any) -> Tabulation:
     for first, last in ((start - 0.5, values[0] - 0.5), (values[-1] + 0.5, tail.end)):
         if last - first >= 1:
             parts.append(refined(inside, _edges(first, last, centre, _ATOMS), centre, _ATOMS))
-    return Tabulation(joined(*parts), tail.decay, tail.index)
+    return Tabulation(joined(*parts), tail.decay, tail.alpha)
 
 
 def tabulated(dist: Any) -> Tabulation:
@@ -137,7 +140,7 @@ def tabulated(dist: Any) -> Tabulation:
         return _whole_numbers(dist) if hasattr(dist, "pmf") else _continuous(dist)
 
 
-def ladder_heights(claims: Table, index: float) -> Cells:
+def ladder_heights(claims: Table, alpha: float) -> Cells:
     """The density P(claim ≥ y) on y ≥ 0, whose total mass is the mean claim."""
 
     def log_density(y: Floats) -> Floats:
@@ -148,6 +151,6 @@ def ladder_heights(claims: Table, index: float) -> Cells:
     edges = np.unique(np.concatenate([[0.0, end], left[left > 0]]))
     with np.errstate(all="ignore"):
         body = refined(log_density, edges, 0.0, float(edges[1]))
-    if not 1 < index < 3:
+    if not 1 < alpha < 3:
         return body
-    return joined(body, atoms([end], log_density(np.array([end])) + math.log(end) - math.log(index - 1)))
+    return joined(body, atoms([end], log_density(np.array([end])) + math.log(end) - math.log(alpha - 1)))

@@ -6,7 +6,7 @@ from typing import Any
 from tenantsim.model.estimate import Estimate
 from tenantsim.rare.sums import heavy, light
 from tenantsim.rare.sums.counts import Count, Fixed, Poisson
-from tenantsim.rare.sums.distribution import Distribution
+from tenantsim.rare.sums.distribution import Distribution, described
 from tenantsim.rare.sums.laws import Tabulated
 from tenantsim.rare.sums.request import Outcome, Request, estimate, exact, number, whole_number
 from tenantsim.rare.sums.stratified import stratified
@@ -27,7 +27,7 @@ def sum_tail(
     `samples` is 100,000 unless given, or fewer when each sample takes hundreds of terms.
     """
     request = Request.checked(method, SUM_METHODS, samples, seed)
-    terms, n, x = Distribution(dist), whole_number("n", n, least=0, most=_MOST), number("x", x)
+    terms, n, x = described(dist), whole_number("n", n, least=0, most=_MOST), number("x", x)
     level = terms.threshold(x)
     if n == 0:
         return exact(x <= 0)
@@ -46,7 +46,7 @@ def compound_poisson_tail(
     "stratified" or "asmussen-kroese". `samples` is as for `sum_tail`.
     """
     request = Request.checked(method, COMPOUND_METHODS, samples, seed)
-    rate, claims, x = number("rate", rate, least=0, most=_MOST), Distribution(dist), number("x", x)
+    rate, claims, x = number("rate", rate, least=0, most=_MOST), described(dist), number("x", x)
     if rate == 0 or (x <= 0 and claims.low >= 0) or (x > 0 and claims.high <= 0):
         return exact(x <= 0)
     level, method = claims.threshold(x), _chosen(claims, request)

@@ -6,7 +6,7 @@ from tenantsim.model.errors import InputError
 from tenantsim.model.estimate import Estimate
 from tenantsim.rare.sums import heavy, light
 from tenantsim.rare.sums.counts import NegativeBinomial
-from tenantsim.rare.sums.distribution import Distribution
+from tenantsim.rare.sums.distribution import Distribution, described
 from tenantsim.rare.sums.request import Request, estimate, exact, number
 from tenantsim.rare.sums.stratified import stratified
 
@@ -24,7 +24,7 @@ def crossing_probability(
     `method` is "auto", "plain", "siegmund" or "conditional-siegmund". `samples` is as for `sum_tail`.
     """
     request = Request.checked(method, CROSSING_METHODS, samples, seed)
-    steps, level = Distribution(dist), number("level", level)
+    steps, level = described(dist), number("level", level)
     if level < 0 or steps.high <= 0 or steps.law.hazard(steps.threshold(0.0, strict=True)) > 1e300:
         return exact(level < 0)
     if steps.mean >= -_NO_DRIFT * steps.law.unit:
@@ -54,7 +54,7 @@ def ruin_probability(
     `sum_tail`.
     """
     request = Request.checked(method, RUIN_METHODS, samples, seed)
-    reserve, claims = number("reserve", reserve, least=0), Distribution(dist)
+    reserve, claims = number("reserve", reserve, least=0), described(dist)
     income_rate = number("income_rate", income_rate, least=0)
     claim_rate = number("claim_rate", claim_rate, least=0)
     if claim_rate == 0 or claims.high <= 0 or claims.low == claims.mean == 0:
@@ -80,7 +80,7 @@ def ruin_probability(
     # Pollaczek-Khinchine: the deepest fall is the sum of a geometric number of ladder heights.
     estimator = {"plain": light.plain_total, "stratified": stratified}.get(method, heavy.asmussen_kroese)
     count = NegativeBinomial(claims.mean / gap)
-    return estimate(estimator(claims.ladder_heights(), count, max(reserve, 1e-300), request), method)
+    return estimate(estimator(claims.ladder_heights, count, max(reserve, 1e-300), request), method)
 
 
 def _adjustment_coefficient(steps: Distribution, gap: float, method: str, cure: str) -> float:
