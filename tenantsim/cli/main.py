@@ -13,7 +13,6 @@ from tenantsim.model.errors import InputError
 from tenantsim.model.version import __version__
 
 BAD_INPUT = 2
-INTERRUPTED = 130
 COMMANDS = ("run", "check", "init", "sweep", "compare", "tail", "explain", "calibrate", "credit")
 
 
@@ -32,7 +31,7 @@ class _Program(TyperGroup):
             terminal.fail(f"{error.filename}: {error.strerror}." if error.filename else str(error))
         except KeyboardInterrupt:
             terminal.note("Stopped.")
-            raise typer.Exit(INTERRUPTED) from None
+            raise typer.Exit(terminal.INTERRUPTED) from None
         raise typer.Exit(BAD_INPUT)
 
 

@@ -1,10 +1,13 @@
 """What commands print. Results go to standard output, all else to standard error; nothing is markup."""
 
+import os
 import re
+import signal
 import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from threading import current_thread, main_thread
 from typing import Any
 
 from rich.console import Console
@@ -13,6 +16,7 @@ from rich.text import Text
 from tenantsim.model.errors import TenantsimWarning
 from tenantsim.report import formats
 
+INTERRUPTED = 130
 _CONTROL_CODES = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _WIDTH_OF_A_FILE = 160
 _warned: set[str] = set()
@@ -28,7 +32,7 @@ def _console(*, stderr: bool = False) -> Console:
 def _text(value: object, style: str = "") -> Text:
     """Without control codes, and with "?" for what the terminal's encoding lacks."""
     encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
-    plain = _CONTROL_CODES.sub(" ", str(value)).encode(encoding, "replace").decode(encoding)
+    plain = _CONTROL_CODES.sub(" ", str(value)).replace("−", "-").encode(encoding, "replace").decode(encoding)
     return Text(plain, style=style)
 
 
@@ -95,21 +99,37 @@ def showing_warnings() -> Iterator[None]:
 
 
 @contextmanager
-def _announcing_compilation() -> Iterator[None]:
+def _watching_compilation(clear_bar: Callable[[], None]) -> Iterator[None]:
+    """Announces compiling. It cannot be asked to stop, so Ctrl-C during it ends the process outright."""
     from numba.core import event
 
-    class Announcer(event.Listener):
-        announced = False
+    class Watcher(event.Listener):
+        announced, depth = False, 0
 
         def on_start(self, _: event.Event) -> None:
+            self.depth += 1
             if not self.announced:
                 self.announced = True
                 note("Compiling for this machine. This happens once; later runs start at once.")
 
         def on_end(self, _: event.Event) -> None:
-            pass
+            self.depth -= 1
 
-    with event.install_listener("numba:compile", Announcer()):
+    def interrupt(*_: object) -> None:
+        if not watcher.depth:
+            raise KeyboardInterrupt
+        clear_bar()
+        note("Stopped.")
+        os._exit(INTERRUPTED)
+
+    watcher = Watcher()
+    with ExitStack() as stack:
+        stack.enter_context(event.install_listener("numba:compile", watcher))
+        if (
+            current_thread() is main_thread()
+            and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+        ):
+            stack.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, interrupt))
         yield
 
 
@@ -122,13 +142,10 @@ def progress(label: str) -> Iterator[Callable[[int, int], None]]:
     columns = TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn()
     bar = Progress(*columns, TimeElapsedColumn(), console=console, transient=True, redirect_stdout=False)
     task = bar.add_task(label, total=None)
-    if console.is_terminal:
-        bar.start()
-    else:
-        note(f"{label}...")
-    try:
-        with _announcing_compilation():
-            yield lambda done, total: bar.update(task, completed=done, total=total)
-    finally:
+    with ExitStack() as shown:
         if console.is_terminal:
-            bar.stop()
+            shown.enter_context(bar)
+        else:
+            note(f"{label}...")
+        with _watching_compilation(shown.close):
+            yield lambda done, total: bar.update(task, completed=done, total=total)

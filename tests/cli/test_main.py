@@ -101,3 +101,20 @@ def test_compiling_is_announced_once_and_only_when_it_happens(capsys):
         with terminal.progress("Working"):
             double(halve(1.0))
         assert capsys.readouterr().err.count("Compiling") == announcements
+
+
+def test_ctrl_c_does_not_wait_for_the_compiler():
+    script = """
+import signal
+from numba.core import event
+from tenantsim.cli import terminal
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+with terminal.progress("Working"), event.trigger_event("numba:compile"):
+    try:
+        signal.raise_signal(signal.SIGINT)
+    finally:
+        print("waited")
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, cwd=ROOT)
+    assert (done.returncode, done.stdout, done.stderr.splitlines()[-1]) == (130, "", "Stopped.")
