@@ -1,0 +1,170 @@
+"""The one-period credit loss of a book of obligors, or of a rent roll's tenants."""
+
+import warnings
+from collections.abc import Callable, Iterable, Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tenantsim.inputs.book import book_of_tenants, is_book, read_book, with_loadings
+from tenantsim.inputs.matrix import rating_scale
+from tenantsim.inputs.rent_roll import read_portfolio
+from tenantsim.inputs.table import read_document
+from tenantsim.model.book import Book, BookModel
+from tenantsim.model.errors import InputError, TenantsimWarning
+from tenantsim.model.estimate import Estimate
+from tenantsim.model.portfolio import Portfolio
+from tenantsim.model.scenario import Scenario, given_keys
+from tenantsim.model.version import FORMAT
+from tenantsim.rare.credit import checks
+from tenantsim.rare.credit.assess import assess
+from tenantsim.rare.credit.figures import Figures, Request
+
+_LEVELS = (0.95, 0.99, 0.999)
+
+
+class CreditResult:
+    """What `credit` found. `var` and `es` map levels, and `exceedance` maps losses, to an `Estimate`."""
+
+    def __init__(
+        self, book: Book, model: BookModel, scenario: Scenario, figures: Figures, notes: list[str]
+    ) -> None:
+        self._book, self._model, self._scenario, self._figures = book, model, scenario, figures
+        self.method: str = figures.method
+        self.paths: int = figures.paths
+        self.pilot_paths: int = figures.pilot_paths
+        self.mean = Estimate(book.expected_loss, 0.0)
+        self.var: dict[float, Estimate] = dict(figures.var)
+        self.es: dict[float, Estimate] = dict(figures.es)
+        self.exceedance = {loss: found.probability for loss, found in figures.exceedance.items()}
+        self.warnings: tuple[str, ...] = (*book.warnings, *notes, *figures.warnings)
+
+    @property
+    def contributions(self) -> pd.DataFrame:
+        """Each obligor's part of ES at the highest level, the largest first."""
+        book, parts = self._book, self._figures.contributions
+        table = pd.DataFrame({"name": book.names, "pd": book.pd, "exposure": book.exposure, "lgd": book.lgd})
+        table["es"], table["es_se"] = [part.value for part in parts], [part.se for part in parts]
+        return table.sort_values(["es", "name"], ascending=[False, True], ignore_index=True)
+
+    def summary(self) -> dict[str, Any]:
+        """What `tenantsim credit --json` prints."""
+        book = self._book
+        return {
+            "format": FORMAT,
+            "model": self._model.to_dict(),
+            "method": self.method,
+            "seed": self._scenario.simulation.seed,
+            "paths": self.paths,
+            "pilot_paths": self.pilot_paths,
+            "book": {"obligors": len(book.names), "exposure": book.total_exposure, "currency": book.currency},
+            "mean": self.mean.to_dict(),
+            "var": {str(level): figure.to_dict() for level, figure in self.var.items()},
+            "es": {str(level): figure.to_dict() for level, figure in self.es.items()},
+            "exceedance": [
+                {"loss": loss, "probability": chance.to_dict(), "variance_reduction": reduction}
+                for loss, (chance, reduction) in self._figures.exceedance.items()
+            ],
+            "contributions": [
+                {"name": row.name, "es": Estimate(row.es, row.es_se).to_dict()}
+                for row in self.contributions.itertuples()
+            ],
+            "warnings": list(self.warnings),
+        }
+
+    def report(self, directory: str | PathLike[str]) -> Path:
+        """Write the report into `directory`, and return the path of its HTML."""
+        from tenantsim.report.credit import document
+
+        return document(self._book, self._model, self._scenario, self._figures, self.summary()).write(
+            directory
+        )
+
+    def __repr__(self) -> str:
+        level = max(self.var)
+        figures = f"at {level}: VaR {self.var[level]}, ES {self.es[level]}"
+        return f"CreditResult({self._model.name}, {self.method}, {figures})"
+
+
+def _read(
+    source: str | PathLike[str] | pd.DataFrame | Portfolio, scenario: Scenario, model: BookModel
+) -> Book:
+    if isinstance(source, Portfolio):
+        return book_of_tenants(source, scenario)
+    document = read_document(source, encoding=scenario.portfolio.encoding)
+    if is_book(document, scenario):
+        return read_book(document, scenario, model)
+    classes = rating_scale(scenario.credit).names
+    try:
+        portfolio = read_portfolio(source, scenario.portfolio, classes)
+    except InputError as error:
+        hint = f"{document.name} has no exposure column, so it was read as a rent roll, not a credit book."
+        raise InputError(hint, *error.problems) from None
+    return book_of_tenants(portfolio, scenario)
+
+
+def _listed(values: float | Iterable[float]) -> list[object]:
+    return list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
+
+
+def _notes(book: Book, model: BookModel, scenario: Scenario) -> list[str]:
+    notes = []
+    idle = sorted(key for key in given_keys(scenario) if key.startswith(("dependence.", "stress.")))
+    if idle:
+        notes.append(f"A one-period model takes no account of these settings: {', '.join(idle)}.")
+    if model.name == "creditrisk+" and (high := np.count_nonzero(book.pd > 0.2)):
+        notes.append(
+            f"CreditRisk+ takes a PD as the mean of a Poisson count, so the obligors with a PD above 20% "
+            f"({high:,} of {len(book.names):,}) often default more than once, which overstates the tail."
+        )
+    return notes
+
+
+def credit(
+    book: str | PathLike[str] | pd.DataFrame | Portfolio,
+    model: str,
+    *,
+    levels: float | Iterable[float] = _LEVELS,
+    losses: float | Iterable[float] = (),
+    correlation: float | None = None,
+    df: float | None = None,
+    theta: float | None = None,
+    variance: float | Mapping[str, float] | None = None,
+    method: str = "auto",
+    order: str = "auto",
+    paths: int | None = None,
+    seed: int | None = None,
+    scenario: Scenario | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> CreditResult:
+    """VaR and ES at `levels`, P(loss ≥ x) at `losses`, and each obligor's part of ES, over one period.
+
+    `book` is a file or DataFrame with the columns name, pd (or rating), exposure, and optionally lgd and
+    loading or loading_FACTOR; or a rent roll, whose tenants are exposed for a year's rent.
+    `model` is "independent", "gaussian", "t" (with `df`), "clayton" (with `theta`) or "creditrisk+"
+    (with `variance`, one number or one for each sector). `correlation` replaces the loadings.
+    `method="auto"` is exact where that is affordable, and otherwise "sampling", the best sampling method.
+    `scenario` gives the PDs of ratings, how to read the file, and the default `paths` and `seed`.
+    """
+    chosen = BookModel(
+        model.lower() if isinstance(model, str) else repr(model), correlation, df, theta, variance
+    )
+    scenario = scenario or Scenario()
+    if seed is not None:
+        scenario = scenario.replace({"simulation.seed": checks.seed(seed)})
+    request = Request(
+        levels=sorted({checks.level(level) for level in _listed(levels)}) or _LEVELS,
+        losses={x: x for x in (checks.number("loss", loss) for loss in _listed(losses))},
+        paths=checks.count("paths", scenario.simulation.paths if paths is None else paths),
+        seed=scenario.simulation.seed,
+        progress=progress or (lambda done, total: None),
+    )
+    obligors, chosen = with_loadings(_read(book, scenario, chosen), chosen)
+    figures = assess(obligors, chosen, method, order, request)
+    result = CreditResult(obligors, chosen, scenario, figures, _notes(obligors, chosen, scenario))
+    for message in result.warnings:
+        warnings.warn(message, TenantsimWarning, stacklevel=2)
+    return result

@@ -1,0 +1,1 @@
+"""One-period credit books: exact loss distributions, and importance sampling of their tails."""

@@ -1,0 +1,53 @@
+"""What all the ways of sampling a book have in common."""
+
+from collections.abc import Iterator
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tenantsim.core.statistics import Floats, LossSample
+
+Paths = NDArray[np.intp]
+_CELLS = 1_000_000  # paths times obligors in one batch
+
+
+class Draws(NamedTuple):
+    losses: Floats
+    log_weights: Floats
+    defaults: NDArray[np.generic]  # [path, obligor]
+
+
+class Obligors(NamedTuple):
+    """Those whose loss is uncertain. `sizes` are their losses on default; `keys` seed their draws."""
+
+    pd: Floats
+    sizes: Floats
+    keys: NDArray[np.int64]
+
+    def take(self, rows: NDArray[np.intp]) -> "Obligors":
+        return Obligors(self.pd[rows], self.sizes[rows], self.keys[rows])
+
+
+class Sampler(Protocol):
+    """Draws any path from its number. Losses below `floor` are never drawn."""
+
+    obligors: Obligors
+    floor: float
+
+    def draw(self, paths: Paths) -> Draws: ...
+
+
+def batches(sampler: Sampler, paths: Paths) -> Iterator[Draws]:
+    step = max(_CELLS // sampler.obligors.pd.size, 64)
+    return (sampler.draw(paths[start : start + step]) for start in range(0, paths.size, step))
+
+
+def weighted_losses(sampler: Sampler, paths: Paths) -> tuple[Floats, Floats]:
+    losses, log_weights = zip(*(draws[:2] for draws in batches(sampler, paths)), strict=True)
+    return np.concatenate(losses), np.concatenate(log_weights)
+
+
+def sample(sampler: Sampler, count: int, *, pilot: bool = False) -> LossSample:
+    """Pilot paths have negative numbers, so that no estimate rests on the paths that aimed it."""
+    return LossSample(*weighted_losses(sampler, np.arange(count) - count * pilot))
