@@ -80,14 +80,18 @@ class Table(Rows):
         self, column: Column, *, minimum: float = 0.0, maximum: float = 1.0, required: bool = False
     ) -> list[float | None]:
         """Fractions, written as 0.05, as 5%, or as 5 under a header that says per cent."""
-        numbers = self.readings(column, "rate")
+        values = self.fractions(column, self.readings(column, "rate"))
+        return self.bounded(column, values, minimum, maximum, required, " For a percentage, add the % sign.")
+
+    def fractions(self, column: Column, numbers: list[Number | None]) -> list[float | None]:
+        """The values of a column's `readings`, in hundredths if its header says per cent."""
         values = [None if number is None else number.with_point for number in numbers]
         if column in self and {"pct", "percent", "prozent", "procent"} & set(
             plain(self.header(column)).split()
         ):
             for index in self._in_per_cent(column, numbers):
                 values[index] = per_cent(values[index])
-        return self.bounded(column, values, minimum, maximum, required, " For a percentage, add the % sign.")
+        return values
 
     def dates(
         self,

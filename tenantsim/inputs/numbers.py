@@ -1,7 +1,7 @@
 """Numbers as people write them. A parser gives a value or raises `Unreadable`, never anything else."""
 
 import re
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from tenantsim.inputs.words import is_blank, phrases, plain, says, vocabulary
@@ -25,7 +25,9 @@ class Number(NamedTuple):
     @property
     def mark(self) -> str:
         """The decimal mark that the cell proves, if any."""
-        return "." if self.with_comma is None else "," if self.with_point is None else ""
+        if (self.with_point is None) == (self.with_comma is None):
+            return ""
+        return "." if self.with_comma is None else ","
 
 
 def _style(decimal: str, group: str) -> re.Pattern[str]:
@@ -88,12 +90,10 @@ def _suffix(text: str, is_money: bool) -> tuple[float, str]:
     """The multiplier and the measure that follow the digits."""
     if not text.strip("-) "):
         return 1.0, ""
-    words = rest = plain(text)
+    words = plain(text)
     if words in _SCALES and (is_money or words != "m"):
         return _SCALES[words], ""
-    for table in ("per_area", "period", "area"):
-        for key in vocabulary("values")[table]:
-            rest = phrases("values", f"{table}.{key}").removed_from(rest)
+    rest = without_measures(words, ("per_area", "period", "area"))
     if not words or rest not in ("", "months", "years", "yrs"):
         raise Unreadable(_NOT_A_NUMBER)
     return 1.0, words
@@ -114,6 +114,14 @@ def in_range(value: float) -> float:
     return value
 
 
+def without_measures(words: str, tables: tuple[str, ...] = ("per_area", "period", "area", "scale")) -> str:
+    for table in tables:
+        for key in vocabulary("values")[table]:
+            words = phrases("values", f"{table}.{key}").removed_from(words)
+    return words
+
+
+@lru_cache(maxsize=4096)
 def measure_in(words: str, table: str) -> str | None:
     """Which entry of values.toml's `period`, `area`, `per_area` or `scale` the plain `words` name."""
     found = [

@@ -57,8 +57,8 @@ def read_table(
     table = Table(document, grid, header, date_order=date_order, decimal=decimal)
     table.columns = _match(header, names)
     table.problems += [
-        f"{table.place}: there is no {' or '.join(need)} column among {examples(filter(None, table.headers), 15)}. "
-        f"Name one of them {need[0]!r}."
+        f"{table.place}: there is no {' or '.join(need)} column among "
+        f"{examples(filter(None, table.headers), 15)}. Name one of them {need[0]!r}."
         for need in needs
         if not any(name in table.columns for name in need)
     ]
@@ -82,7 +82,7 @@ def choose_sheet(
     sheet: str | None,
     score: Callable[[Header], float],
     known: frozenset[str],
-    is_preferred: Callable[[str], bool] = lambda name: False,
+    is_preferred: Callable[[str], int] = lambda name: 0,
 ) -> tuple[Grid, Header]:
     """The sheet with the best header. If none has one, the first with its fullest row as the header."""
     grids = document.sheets(sheet)

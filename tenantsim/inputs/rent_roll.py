@@ -1,0 +1,209 @@
+"""Read a rent roll, as a property system or a person saved it, into a portfolio."""
+
+import warnings
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from datetime import date, datetime
+from functools import partial
+
+from pydantic import ValidationError
+
+from tenantsim.inputs.files import Source, read_document
+from tenantsim.inputs.roll.amounts import PER_YEAR, Money, area_basis, order_rents
+from tenantsim.inputs.roll.audit import audit
+from tenantsim.inputs.roll.fields import Fields, assign_fields, header_score, known_words
+from tenantsim.inputs.roll.findings import Findings
+from tenantsim.inputs.roll.layout import Kind, Line, classify_rows, fill_merged, is_in
+from tenantsim.inputs.roll.leases import group_leases
+from tenantsim.inputs.roll.records import Folder, Record, typed_rows
+from tenantsim.inputs.roll.spaces import SpaceBuilder
+from tenantsim.inputs.roll.succession import arrange
+from tenantsim.inputs.roll.tenants import gather_tenants, key_names, resolve_aliases
+from tenantsim.inputs.roll.totals import reconcile, settle_totals
+from tenantsim.inputs.roll.valuation_date import stated_date
+from tenantsim.inputs.rows import row_text
+from tenantsim.inputs.table import Table, choose_sheet
+from tenantsim.inputs.tenant_names import tenant_key
+from tenantsim.inputs.words import says
+from tenantsim.model.errors import InputError, TenantsimWarning
+from tenantsim.model.portfolio import Portfolio, Reading
+from tenantsim.model.settings import PortfolioSettings
+
+
+def read_rent_roll(
+    source: Source,
+    *,
+    as_of: date | str | None = None,
+    sheet: str | None = None,
+    date_order: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    rent_period: str | None = None,
+    tenant: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    aliases: Mapping[str, str] | None = None,
+    classes: Sequence[str] | None = None,
+) -> Portfolio:
+    """Read a rent roll from a file (text, a workbook or Parquet) or a DataFrame.
+
+    Most files need no options. Each assumption is emitted as a `TenantsimWarning` and kept in
+    `Portfolio.warnings`; a file that cannot be read raises one `InputError` with all its faults.
+
+    Args:
+        as_of: the valuation date. By default the date that the file states, else today.
+        sheet: the sheet of a workbook.
+        date_order: "dmy" or "mdy", for dates such as 01/02/2030.
+        decimal: "." or ",", for numbers such as 1.250.
+        encoding: of a text file, such as "cp1250".
+        rent_period: "month", "quarter" or "year", for a rent whose header does not say.
+        tenant: one tenant for every lease.
+        columns: own names → the file's headers, such as {"annual_rent": "Next Rent"}; "" ignores a field.
+        aliases: spellings → the tenant that each stands for.
+        classes: the rating classes of your own transition matrix, which are then read as they are.
+    """
+    given = {
+        "as_of": as_of.date() if isinstance(as_of, datetime) else as_of,
+        "sheet": sheet,
+        "date_order": date_order,
+        "decimal": decimal,
+        "encoding": encoding,
+        "rent_period": rent_period,
+        "tenant": tenant,
+        "columns": columns or {},
+        "aliases": aliases or {},
+    }
+    try:
+        settings = PortfolioSettings.model_validate(given)
+    except ValidationError as error:
+        faults = (f"{f['loc'][0]}={f['input']!r}: {f['msg']}." for f in error.errors())
+        raise InputError(*faults) from None
+    portfolio = read_portfolio(source, settings, classes)
+    for warning in portfolio.warnings:
+        warnings.warn(warning, TenantsimWarning, stacklevel=2)
+    return portfolio
+
+
+def read_portfolio(
+    source: Source, settings: PortfolioSettings, classes: Sequence[str] | None = None
+) -> Portfolio:
+    """As `read_rent_roll`, with the warnings only kept."""
+    table, fields = _open(source, settings)
+    shared_rents = fill_merged(table, fields)
+    lines = classify_rows(table, fields)
+    notes = [row_text(row) for row, line in zip(table.rows, lines, strict=True) if line.label == "note"]
+    lines = _leave_out(table, lines, Kind.OTHER)
+    is_rate = area_basis(fields["rent"][0]) is not None
+    totals = settle_totals(table, lines, table.index("area" if is_rate else "rent"))
+    lines = _leave_out(table, lines, Kind.TOTAL)
+    table.check_widths()
+    as_of, as_of_source = _valuation_date(table, notes, settings.as_of)
+
+    findings = Findings()
+    money = Money(table, fields, settings.rent_period)
+    has_tenants = "tenant" in table or any(line.tenant for line in lines)
+    rows = typed_rows(table, fields, lines, money, as_of, classes)
+    records = Folder(table, as_of, findings).fold(rows, lines, shared_rents, has_tenants)
+    _check_records(table, records, money.awaited(), as_of)
+    _unify_properties(records)
+    running = [record for record in records if not record.vacant and not record.is_future(as_of)]
+    if not is_rate:
+        reconcile(table, totals, ((r.row, (r.rent or 0) / PER_YEAR[money.period]) for r in running))
+
+    if settings.tenant:
+        for record in records:
+            record.tenant = record.tenant if record.vacant else settings.tenant
+    elif not has_tenants:
+        table.warnings.append(
+            "The file has no tenant column, so its leases were taken as separate tenants, which hides any "
+            "concentration; portfolio.tenant names one tenant for all, and portfolio.columns a column."
+        )
+    key_names(records, findings)
+    aliased = resolve_aliases(records, settings.aliases, table.warnings)
+    for record in records:
+        if record.tenant_key in aliased:
+            record.tenant_key = tenant_key(aliased[record.tenant_key])
+    lettings = group_leases(records, as_of, findings)
+    slots = arrange(lettings, as_of, findings, table.skipped)
+    spaces = SpaceBuilder(table, slots, as_of, findings).spaces()
+    table.raise_problems()
+
+    live = {letting for slot in slots for letting, _ in slot.chain}
+    lettings = [letting for letting in lettings if letting in live or letting.first.vacant]
+    held = [record for letting in lettings for record in letting.records]
+    tenants, near = gather_tenants(held, aliased, table.warnings)
+    has_ends = any(record.end for record in held if not record.vacant) or any(
+        says(text, "open_ended") or "9999" in text for text in set(table.text("end"))
+    )
+    doubts = audit(lettings, as_of, has_ends, findings)
+    currency = money.currency()
+    names = {money.own_name() if own == "rent" else own: table.header(own) for own in _in_file_order(table)}
+    skipped = tuple(sorted(table.skipped))
+    reading = Reading(table.file, table.sheet, table.sha256, names, skipped, near, has_ends, as_of_source)
+    return Portfolio(
+        as_of, spaces, tenants, currency, (*table.warnings, *doubts, *findings.sentences()), reading
+    )
+
+
+def _open(source: Source, settings: PortfolioSettings) -> tuple[Table, Fields]:
+    document = read_document(source, encoding=settings.encoding)
+    grid, header = choose_sheet(
+        document,
+        settings.sheet,
+        partial(header_score, overrides=settings.columns),
+        known_words(),
+        lambda name: is_in(name, "roll_title") - is_in(name, "old_sheet"),
+    )
+    table = Table(document, grid, header, date_order=settings.date_order, decimal=settings.decimal)
+    fields = assign_fields(table, settings.columns)
+    order_rents(table, fields, settings.rent_period)
+    table.raise_problems()
+    return table, fields
+
+
+def _in_file_order(table: Table) -> list[str]:
+    return sorted(table.columns, key=table.index)
+
+
+def _leave_out(table: Table, lines: list[Line], kind: Kind) -> list[Line]:
+    table.drop({index: line.label for index, line in enumerate(lines) if line.kind is kind})
+    return [line for line in lines if line.kind is not kind]
+
+
+def _valuation_date(table: Table, notes: list[str], given: date | None) -> tuple[date, str]:
+    stated = stated_date(table, notes, needed=given is None)
+    if given and stated and abs((given - stated).days) > 1:
+        table.warnings.append(f"The file is dated {stated}, and its rents were taken as those of {given}.")
+    as_of = given or stated or date.today()
+    if not 1900 < as_of.year < 2500:
+        raise InputError(f"The valuation date, {as_of}, is not plausible. Give another with --as-of.")
+    if not (given or stated):
+        table.warnings.append(
+            f"The file states no valuation date, so today, {as_of}, was used; --as-of sets it."
+        )
+    return as_of, "given" if given else "file" if stated else "today"
+
+
+def _check_records(table: Table, records: list[Record], awaited: list[int], as_of: date) -> None:
+    unsure = set(awaited)
+    for record in records:
+        if record.index in unsure and record.rent is None and not (record.vacant or record.is_future(as_of)):
+            table.fail(record.index, "rent", "a running lease needs its rent. Write it as a number.")
+    table.raise_problems()
+    if not records:
+        raise InputError(f"{table.place}: there are no leases or units under the header. Add a row for each.")
+    if not any(record.rent or record.market_rent or record.steps for record in records):
+        raise InputError(
+            f"{table.place}: column {table.header('rent')!r} holds no rents. Fill it in, or choose another "
+            'with portfolio.columns = { annual_rent = "ITS HEADER" }.'
+        )
+
+
+def _unify_properties(records: list[Record]) -> None:
+    """Spell each property and sector one way, whatever its case."""
+    for field in ("property", "sector"):
+        spellings = defaultdict(list)
+        for name, count in Counter(getattr(record, field) for record in records).items():
+            spellings[name.casefold()].append((-count, name))
+        usual = {name: min(alike)[1] for alike in spellings.values() if len(alike) > 1 for _, name in alike}
+        for record in records if usual else ():
+            setattr(record, field, usual.get(getattr(record, field), getattr(record, field)))

@@ -1,0 +1,307 @@
+"""Rents and costs as amounts a year: which column, for what period, per what area, in what currency."""
+
+from collections import Counter
+from statistics import median
+
+from tenantsim.inputs.grid import as_text, column_letter, examples, quoted
+from tenantsim.inputs.numbers import Number, Unreadable, currency_in, measure_in, parse_number
+from tenantsim.inputs.roll.fields import LOOSE, RENT_NAMES, Fields, Match
+from tenantsim.inputs.roll.layout import is_vacant
+from tenantsim.inputs.table import Table
+from tenantsim.inputs.words import phrases, plain, says
+from tenantsim.model.errors import InputError
+
+PER_YEAR = {"year": 1, "half-year": 2, "quarter": 4, "month": 12, "week": 52}
+_LETTERS = {"A": "year", "Y": "year", "Q": "quarter", "M": "month"}
+_SQUARE_METRES = {"m": 1.0, "ft": 0.09290304}
+Amounts = list[float | None]
+
+
+def period_of(match: Match) -> str | None:
+    return measure_in(match.words, "period") or ("year" if match.words in ("abr", "jnkm") else None)
+
+
+def area_basis(match: Match) -> str | None:
+    """The unit of area that a column is a rate of: "ft", "m" or "any". None for a whole amount."""
+    return measure_in(match.words, "per_area") or measure_in(match.words, "area")
+
+
+def _is_inclusive(match: Match) -> bool:
+    return phrases("headers", "fields.rent.inclusive").is_in(match.words)
+
+
+def order_rents(table: Table, fields: Fields, rent_period: str | None) -> None:
+    """Put the best rent column first, and keep only those that can stand in for its empty cells."""
+
+    def merit(match: Match) -> tuple[object, ...]:
+        period, vague = period_of(match), match.tier == LOOSE or match.rank >= 200
+        return (
+            _is_inclusive(match),
+            bool(area_basis(match)) and "area" not in table,
+            match.tier == LOOSE,
+            bool(area_basis(match)),
+            vague or match.words.split()[-1:] in (["rate"], ["amount"]),
+            bool(rent_period) and period not in (rent_period, None),
+            period is None and not rent_period,
+            PER_YEAR.get(period or "", 0),
+            match.words == "rent",  # "Passing Rent" says more
+            match.rank,
+        )
+
+    for field in ("rent", "market_rent"):
+        found = sorted(fields[field], key=merit)
+        fields[field] = found[:1] + [
+            other
+            for other in found[1:]
+            if merit(other)[:3] == merit(found[0])[:3]
+            and (period_of(other), area_basis(other)) != (period_of(found[0]), area_basis(found[0]))
+            and (period_of(other) or area_basis(other))
+            and not (area_basis(other) and "area" not in table)
+        ]
+        if found:
+            table.columns[field] = found[0].column
+        if found and field == "rent":
+            rivals = [
+                other for other in found[1:] if table.cells(other.column) != table.cells(found[0].column)
+            ]
+            _check_choice(table, found[0], [other for other in rivals if merit(other) == merit(found[0])])
+            if close := [other for other in rivals if merit(other)[:8] == merit(found[0])[:8]]:
+                others = examples(repr(table.header(other.column)) for other in close)
+                table.warn("rent", f"was taken as the rent, not {others}; portfolio.columns chooses another")
+    if not fields["rent"]:
+        raise InputError(
+            *table.problems,
+            f"{table.place}: there is no rent column among {examples(filter(None, table.headers), 30)}. Name "
+            'one annual_rent or monthly_rent, or set portfolio.columns = { annual_rent = "ITS HEADER" }.',
+        )
+
+
+def _check_choice(table: Table, best: Match, tied: list[Match]) -> None:
+    if tied:
+        names = [f"column {column_letter(m.column)}, {table.header(m.column)!r}" for m in (best, *tied)]
+        table.problems.append(
+            f"{table.place}: several columns could be the rent ({examples(names, 6)}). Choose one, as in "
+            f'portfolio.columns = {{ rent = "column {column_letter(best.column)}" }}.'
+        )
+    elif _is_inclusive(best):
+        table.warn("rent", "was taken as the rent, though it may include service charges")
+    elif best.tier == LOOSE:
+        table.warn("rent", "was taken as the rent; portfolio.columns chooses another")
+    if area_basis(best) and "area" not in table:
+        table.problems.append(
+            f"{table.place}: {table.header('rent')!r} is a rent per area, and there is no area column. "
+            'Add one, or set portfolio.columns = { area = "ITS HEADER" }.'
+        )
+
+
+def _parse_amount(text: str) -> Number | None:
+    try:
+        return parse_number(text)
+    except Unreadable:
+        if is_vacant(text) or says(text, "no"):
+            return None
+        if says(text, "unknown"):
+            return Number(None, None)
+        raise
+
+
+class Money:
+    """Reads the columns of amounts."""
+
+    def __init__(self, table: Table, fields: Fields, rent_period: str | None) -> None:
+        self.table, self.fields = table, fields
+        self.currencies: Counter[str] = Counter()
+        self._read: dict[int, list[Number | None]] = {}
+        self.areas = [area if area and area > 0 else None for area in self.plain("area")]
+        self.area_unit = measure_in(fields["area"][0].words, "area") if fields["area"] else None
+        self.rent = fields["rent"][0]
+        self.row_periods: list[str | None] = [None] * len(table)
+        self.period = self._rent_period(rent_period)
+
+    def _numbers(self, match: Match) -> list[Number | None]:
+        if match.column not in self._read:
+            numbers = self.table.readings(
+                match.column,
+                "rate" if match.field != "area" and area_basis(match) else "amount",
+                _parse_amount,
+            )
+            for index, number in enumerate(numbers):
+                if number and number.percent:
+                    self.table.fail(index, match.column, "a percentage is not an amount. Write the amount.")
+            self._read[match.column] = numbers
+            self.currencies.update(number.currency for number in numbers if number and number.currency)
+            if sign := currency_in(self.table.header(match.column)):
+                self.currencies[sign] += 1
+        return self._read[match.column]
+
+    def _values(self, match: Match) -> Amounts:
+        scale = int(measure_in(match.words, "scale") or 1)
+        return [
+            n.with_point * scale if n and n.with_point is not None else None for n in self._numbers(match)
+        ]
+
+    def plain(self, field: str) -> Amounts:
+        """A column's amounts as they stand."""
+        return self._values(self.fields[field][0]) if self.fields[field] else [None] * len(self.table)
+
+    def yearly(self, match: Match, period: str, areas: Amounts | None = None) -> Amounts:
+        """A column's amounts a year. A period or an area in a cell overrides the column's."""
+        basis, areas = area_basis(match), areas or self.areas
+        periods = self.row_periods if match is self.rent else [None] * len(areas)
+        amounts = self._values(match)
+        for index, number in enumerate(self._numbers(match)):
+            if number is None or not (amount := amounts[index]):
+                continue
+            own_period, own_basis = periods[index] or period, basis
+            if number.measure:
+                own_period = measure_in(number.measure, "period") or own_period
+                own_basis = measure_in(number.measure, "per_area") or basis
+            if own_basis and not areas[index]:
+                amounts[index] = None
+                if match is self.rent and len(self.fields["rent"]) == 1:
+                    self.table.fail(index, match.column, "a rent per area needs an area. Fill in the area.")
+                continue
+            if own_basis:
+                amount *= (areas[index] or 0) * self._conversion(own_basis)
+            amounts[index] = round(amount * PER_YEAR[own_period], 8)
+        return amounts
+
+    def _conversion(self, basis: str) -> float:
+        known = self.area_unit and basis in _SQUARE_METRES
+        return _SQUARE_METRES[self.area_unit or ""] / _SQUARE_METRES[basis] if known else 1.0
+
+    def _rent_period(self, setting: str | None) -> str:
+        table, stated = self.table, period_of(self.rent)
+        if setting:
+            if stated not in (None, setting):
+                table.warn(
+                    "rent", f"was read as an amount a {setting}, as rent_period says, against its header"
+                )
+            return setting
+        if stated:
+            return stated
+        if "frequency" in table:
+            found = table.parsed("frequency", lambda cell: _frequency(as_text(cell)))
+            self.row_periods = [found.get(cell) for cell in table.cells("frequency")]
+        numbers = zip(self._numbers(self.rent), self.row_periods, strict=True)
+        period, reason = self._likely_period()
+        if any(n and n.with_point and not (own or measure_in(n.measure, "period")) for n, own in numbers):
+            table.warn(
+                "rent",
+                f"names no period and was taken as the rent for a {period}{reason}; "
+                "portfolio.rent_period settles it",
+            )
+        elif any(self.row_periods):
+            table.warn(
+                "rent",
+                f"was read as the amount for each period in {table.header('frequency')!r}; portfolio.rent_period overrides that",
+            )
+        return period
+
+    def _likely_period(self) -> tuple[str, str]:
+        for other in (*self.fields["rent"][1:], *self.fields["market_rent"]):
+            stated = period_of(other)
+            if stated and (
+                period := _period_between(self.yearly(self.rent, "year"), self.yearly(other, stated))
+            ):
+                return period, f", which fits {self.table.header(other.column)!r}"
+        for title in map(plain, self.table.titles):
+            if phrases("headers", "fields.rent.words").is_in(title.replace("rent roll", "")):
+                if stated := measure_in(title, "period"):
+                    return stated, ", as the title suggests"
+        if phrases("headers", "usually_monthly").is_in(plain(" ".join(self.table.headers))):
+            return "month", ", as is usual in such lists"
+        return "year", ""
+
+    def rents(self) -> Amounts:
+        """The contract rent a year, from the best column that each row fills."""
+        rents = self.yearly(self.rent, self.period)
+        for other in self.fields["rent"][1:]:
+            if area_basis(other) and not period_of(other):
+                continue
+            amounts = self.yearly(other, period_of(other) or self.period)
+            pairs = list(zip(rents, amounts, strict=True))
+            rows = [
+                n
+                for n, (a, b) in zip(self.table.row_numbers, pairs, strict=True)
+                if a and b and abs(a - b) > 0.02 * abs(a) + 12
+            ]
+            if rows and not area_basis(other):
+                where = examples(f"row {number}" for number in rows)
+                self.table.warn(
+                    "rent", f"was used where {self.table.header(other.column)!r} disagrees with it ({where})"
+                )
+            rents = [second if first is None else first for first, second in pairs]
+        return rents
+
+    def awaited(self) -> list[int]:
+        """The rows whose rent is "to be confirmed"."""
+        return [index for index, n in enumerate(self._numbers(self.rent)) if n and n.with_point is None]
+
+    def market_rents(self, rents: Amounts) -> Amounts:
+        """The market rent a year. One that names no period is for the period that fits the contract rent."""
+        values: Amounts = [None] * len(rents)
+        for match in self.fields["market_rent"]:
+            period = period_of(match)
+            if period is None and self.table.header(match.column) != "market_rent":
+                period = _period_between(self.yearly(match, "year"), rents)
+                period = period or ("year" if "erv" in match.words or period_of(self.rent) else self.period)
+                if period != "year" or self.period != "year" and "erv" not in match.words:
+                    self.table.warn(match.column, f"names no period and was taken as the rent for a {period}")
+            amounts = self.table.bounded(match.column, self.yearly(match, period or "year"), 0, float("inf"))
+            values = [first or second or None for first, second in zip(values, amounts, strict=True)]
+        return values
+
+    def holding_costs(self) -> Amounts:
+        """Amounts a month."""
+        for match in self.fields["holding_cost"]:
+            costs = self.yearly(match, period_of(match) or "month")
+            return [cost and round(cost / 12, 8) for cost in costs]
+        return [None] * len(self.table)
+
+    def deposits(self, rents: Amounts) -> Amounts:
+        """Amounts, also where they are written as months of rent."""
+        deposits = self.plain("deposit")
+        for match in self.fields["deposit"]:
+            for index, number in enumerate(self._numbers(match)):
+                if number and "month" in match.words + number.measure:
+                    deposits[index] = (deposits[index] or 0) * (rents[index] or 0) / 12
+        return [deposit and abs(deposit) for deposit in deposits]  # ledgers show them as credits
+
+    def currency(self) -> str:
+        """The file's currency, with a warning if it has several."""
+        signs = self.currencies + Counter(
+            currency_in(text) or text for text in self.table.text("currency") if text
+        )
+        if len(signs) > 1 and not (len(signs) == 2 and signs.keys() & {"$", "kr"} and _is_one_family(signs)):
+            self.table.warnings.append(
+                f"The amounts are in mixed currencies ({', '.join(sorted(signs))}) and were added up without "
+                "conversion; convert them to one."
+            )
+        in_titles = (currency_in(title) for title in self.table.titles)
+        return max(sorted(signs), key=signs.__getitem__, default="") or next(filter(None, in_titles), "")
+
+    def own_name(self) -> str:
+        """The name under which the rent column is reported."""
+        names = {period: name for name, period in RENT_NAMES.items()}
+        return "rent_per_area" if area_basis(self.rent) else names.get(self.period, "rent")
+
+
+def _is_one_family(signs: Counter[str]) -> bool:
+    """Whether the signs are a code and its own symbol, as CAD and $ are."""
+    code = next(sign for sign in signs if sign not in ("$", "kr")) if signs.keys() - {"$", "kr"} else ""
+    return code.endswith("D") if "$" in signs else code in ("SEK", "NOK", "DKK")
+
+
+def _frequency(text: str) -> str | None:
+    period = _LETTERS.get(text.upper()) or measure_in(plain(text), "period")
+    if period is None and not says(text, "blank") and plain(text):
+        raise Unreadable(f"is not a period. Write monthly, quarterly or annual in place of {quoted(text)}")
+    return period
+
+
+def _period_between(amounts: Amounts, yearly: Amounts) -> str | None:
+    """The period for which `amounts` come close to the amounts a year beside them."""
+    ratios = [b / a for a, b in zip(amounts, yearly, strict=True) if a and b]
+    ratio = median(ratios) if ratios else 0
+    return next((p for p in ("year", "quarter", "month") if 0.6 < ratio / PER_YEAR[p] < 1.67), None)

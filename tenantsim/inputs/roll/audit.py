@@ -1,0 +1,92 @@
+"""What looks wrong in a rent roll that could be read."""
+
+from collections import defaultdict
+from datetime import date
+from math import fsum
+from statistics import median
+
+from tenantsim.inputs.roll.findings import Findings
+from tenantsim.inputs.roll.leases import Letting
+from tenantsim.inputs.roll.records import Record
+
+_FAR = 8  # times; under 12, so that a monthly rent among yearly ones shows
+_PEERS = 5
+
+
+def audit(lettings: list[Letting], as_of: date, has_ends: bool, findings: Findings) -> list[str]:
+    """Adds to `findings`, and gives the warnings about the file as a whole."""
+    records = [record for letting in lettings for record in letting.records]
+    _find_duplicates(records, findings)
+    _find_odd_rents(records, findings)
+    running = [each for each in lettings if not each.first.vacant and not each.first.is_future(as_of)]
+    expired = []
+    for letting in running:
+        if letting.end and letting.end < as_of:
+            findings.add("past_end", letting.first)
+            expired.append(letting)
+        elif has_ends and not letting.end:
+            findings.add("no_end", letting.first)
+        elif letting.breaks and letting.breaks[0] < as_of:
+            findings.add("past_break", letting.first)
+        if not letting.start and any(record.escalation for record in letting.records):
+            findings.add("no_start", letting.first)
+    warnings = []
+    if running and not has_ends:
+        warnings.append(
+            "The file has no end dates, so each lease runs in terms of term_years from its start"
+            + (
+                "."
+                if all(each.start for each in running)
+                else "; with no start, its remaining term is drawn at random."
+            )
+        )
+    total = _rent(running)
+    if total > 0 and _rent(expired) > total / 2:
+        warnings.append(
+            f"{_rent(expired) / total:.0%} of the rent has expired by {as_of}, so the valuation date may be "
+            "too late for this file; --as-of sets it."
+        )
+    later = _rent([letting for letting in lettings if letting.first.is_future(as_of)])
+    if later > max(total, 0):
+        warnings.append(
+            f"Most of the rent starts after {as_of}, so the valuation date may be too early for this file; "
+            "--as-of sets it."
+        )
+    return warnings
+
+
+def _rent(lettings: list[Letting]) -> float:
+    return fsum(record.rent or 0.0 for letting in lettings for record in letting.records)
+
+
+def _find_duplicates(records: list[Record], findings: Findings) -> None:
+    seen = set()
+    for r in sorted(records, key=lambda record: record.row):
+        key = (r.property, r.unit, r.lease, r.tenant, r.start, r.end, r.rent, r.area, r.market_rent)
+        if key in seen:
+            findings.add("duplicate", r)
+        seen.add(key)
+
+
+def _is_far(first: float, second: float, times: float = _FAR) -> bool:
+    return first > 0 and second > 0 and not 1 / times < first / second < times
+
+
+def _find_odd_rents(records: list[Record], findings: Findings) -> None:
+    rates: dict[str, list[tuple[float, Record]]] = defaultdict(list)
+    for record in records:
+        if (rent := record.rent or 0) <= 1:  # nil and peppercorn rents are meant
+            continue
+        if record.area:
+            rates[record.sector].append((rent / record.area, record))
+        if _is_far(record.market_rent or 0, rent):
+            findings.add("odd_market_rent", record)
+        if record.steps and _is_far(record.steps[0][1], rent, 3):
+            findings.add("odd_step", record)
+    everything = [rate for peers in rates.values() for rate, _ in peers]
+    overall = median(everything) if len(everything) > 2 else 0
+    for peers in rates.values():
+        usual = median(rate for rate, _ in peers) if len(peers) >= _PEERS else overall
+        for rate, record in peers:
+            if _is_far(rate, usual):
+                findings.add("odd_rate", record)

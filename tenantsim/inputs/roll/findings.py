@@ -1,0 +1,60 @@
+"""Warnings about rows, each summed up in one sentence with a few examples."""
+
+from collections import defaultdict
+from typing import TYPE_CHECKING
+
+from tenantsim.inputs.grid import counted, examples
+
+if TYPE_CHECKING:
+    from tenantsim.inputs.roll.records import Record
+
+_SENTENCES = {
+    "past_end": "Holdovers past their end date, taken to expire holdover_months after the valuation date",
+    "no_end": "Holdovers with no end date, taken to expire holdover_months after the valuation date",
+    "past_break": "Break dates in the past, taken as a right to leave that can be used now",
+    "end_before_start": "The lease's end is before its start, so check both",
+    "break_outside": "Breaks outside the lease's term, which were ignored",
+    "no_start": "Escalating leases with no start date, and so no known anniversary",
+    "no_rent": "Let with no rent given, which was taken as 0",
+    "guessed_rent": "Vacant or future with no rent or market rent, so it was estimated from other rents",
+    "duplicate": "Duplicates of another row, which were counted too",
+    "let_twice": "The same unit is on another row at the same time, and was counted twice",
+    "superseded": "Expired and followed by a newer lease of the same unit, so left out",
+    "ended": "Marked as ended, so left out",
+    "overlap": "Cut short by the start of a future lease of the same unit",
+    "split": "A future lease covers only part of this lease, which was split into separate spaces",
+    "two_tenants": "One lease reference has several tenants, taken as separate leases",
+    "two_ends": "The rows of one lease have different end dates, and that of the largest rent was used",
+    "same_rent": "The same rent is on each row of a lease though the areas differ, and was added up",
+    "same_deposit": "The same deposit is on each row of a lease, and was counted once",
+    "past_step": "A rent step before the valuation date differs from the file's rent, which was kept",
+    "step_without_rent": "A step has a date but no rent, and was ignored",
+    "no_name": "Let with no tenant's name, so each was taken as a separate tenant",
+    "tenant_from_above": "No tenant's name but the same dates as the row above, so given its tenant",
+    "vacant_with_rent": "A rent but no tenant, so taken as vacant at that market rent",
+    "vacant_with_tenant": "Marked vacant though a tenant is named, and taken as vacant",
+    "odd_rate": "The rent per area is far from the rest",
+    "odd_market_rent": "The market rent is far from the contract rent, so check that both are for the same period",
+    "odd_step": "A rent step is far from the rent before it, so check that both are for the same period",
+}
+
+
+class Findings:
+    def __init__(self) -> None:
+        self._records: dict[str, dict[int, Record]] = defaultdict(dict)
+
+    def add(self, kind: str, record: "Record") -> None:
+        self._records[kind][record.row] = record
+
+    def sentences(self) -> list[str]:
+        found = sorted(self._records.items(), key=lambda entry: list(_SENTENCES).index(entry[0]))
+        return [
+            f"{_SENTENCES[kind]}: {counted(len(records), 'row')} "
+            f"({examples(_describe(records[row]) for row in sorted(records))})."
+            for kind, records in found
+        ]
+
+
+def _describe(record: "Record") -> str:
+    name = (not record.vacant and record.tenant) or " ".join(filter(None, (record.property, record.unit)))
+    return f"row {record.row}, {name[:60]}" if name else f"row {record.row}"

@@ -1,0 +1,367 @@
+"""Tell a rent roll's records from its titles, sections, notes, totals and continuation rows."""
+
+import re
+from dataclasses import dataclass
+from enum import Enum, auto
+from functools import lru_cache
+
+from tenantsim.inputs.grid import Cell, as_text, examples
+from tenantsim.inputs.headers import Header, is_value
+from tenantsim.inputs.roll.fields import Fields, header_score, is_dated
+from tenantsim.inputs.rows import row_text
+from tenantsim.inputs.table import Table
+from tenantsim.inputs.words import is_blank, phrases, plain, says
+
+_UNIT_NUMBER = re.compile(r"((unit|suite|shop|ste|flat) )?(\w{0,3}[-. ]?\d+\w?|[a-z])", re.IGNORECASE)
+_IDENTITY = ("property", "unit", "lease", "tenant")
+
+
+class Kind(Enum):
+    RECORD = auto()
+    MORE = auto()  # continues the record above
+    TOTAL = auto()
+    NAMED_LIKE_TOTAL = auto()  # Total Fitness, or the total of Fitness: the sums decide
+    UNNAMED = auto()  # an amount that belongs to no one: a total, or a vacant unit
+    HEADING = auto()
+    OTHER = auto()
+
+
+@dataclass(slots=True)
+class Line:
+    """What a row is, and what the section rows above it say."""
+
+    kind: Kind
+    label: str = ""  # of a total or a heading, or why the row is left out
+    is_bare: bool = False  # it lacks the identifiers and dates that records have in this file
+    property: str = ""
+    sector: str = ""
+    tenant: str = ""
+    section: int = 0
+
+
+def is_in(text: str, key: str) -> bool:
+    return phrases("rows", key).is_in(plain(text))
+
+
+def is_all(text: str, key: str) -> bool:
+    return phrases("rows", key).is_all_of(plain(text))
+
+
+def is_vacant(tenant: str, has_end: bool = False) -> bool:
+    """Whether a tenant's name stands for an empty unit, unlike Void Studios with a lease."""
+    words = plain(tenant)
+    if phrases("rows", "vacant").is_all_of(words):
+        return True
+    return phrases("rows", "vacant_first_word").begins(words) and (
+        not has_end or bool(re.match(r"\W*\w+ ?[-(:,/–]", tenant))
+    )
+
+
+@lru_cache(maxsize=1024)
+def charge_kind(code: str) -> str:
+    """One of "base", "other" and "unknown"."""
+    if is_in(code, "doubtful_charge"):
+        return "unknown"
+    return "other" if is_in(code, "other_charge") else "base" if is_in(code, "base_charge") else "unknown"
+
+
+def fill_merged(table: Table, fields: Fields) -> dict[int, int]:
+    """Copy merged cells down. Gives, for each row that shares a merged rent, the number of the first."""
+    rows, owner = table.grid.rows, {m.column: field for field, found in fields.items() for m in found}
+    place, shared = table.columns, {}
+    copies = []
+    for (top, column), (bottom, _) in table.grid.merged:
+        field = owner.get(column)
+        for below in range(top + 1, min(bottom + 1, len(rows))) if top > table.header_block.last else ():
+            own = {
+                name
+                for name in ("unit", "tenant", "rent")
+                if name in place and rows[below][place[name]] != ""
+            }
+            is_record = bool(own - {"rent"}) or (
+                bool(own) and not place.keys() & {"unit", "charge", "step_date"}
+            )
+            if field == "rent" and is_record:
+                shared[top + 1] = shared[below + 1] = top + 1
+            elif is_record and field not in (
+                None,
+                "area",
+                "market_rent",
+                "deposit",
+                "holding_cost",
+                "turnover_cost",
+            ):
+                copies.append((below, column, rows[top][column]))
+    for row, column, cell in copies:
+        rows[row][column] = cell
+    return shared
+
+
+class Classifier:
+    """Gives each row a kind from its own cells; totals.py settles those that need the sums."""
+
+    def __init__(self, table: Table, fields: Fields) -> None:
+        self.table = table
+        self.place = table.columns
+        self.rents = [match.column for match in fields["rent"]]
+        self.terms = [self.place[field] for field in ("start", "end") if field in self.place]
+        details = ("step_date", "step_rent", "rent_start", "break", "charge")
+        self.details = [match.column for field in details for match in fields[field]]
+        self.titles = set(table.titles)
+        self.names: set[str] = set()  # of the properties, sections and tenants so far
+        self.usual = self._usual_fields()
+        self.in_other_table = False
+
+    def _usual_fields(self) -> set[str]:
+        """The identifying fields that the file's records tend to have."""
+        rows = self.table.rows
+        counts = {f: sum(row[self.place[f]] != "" for row in rows) for f in _IDENTITY if f in self.place}
+        counts["dates"] = sum(any(row[column] != "" for column in self.terms) for row in rows)
+        return {field for field, count in counts.items() if count > max(counts.values()) / 2}
+
+    def _text(self, row: list[Cell], field: str) -> str:
+        text = as_text(row[self.place[field]]) if field in self.place else ""
+        return "" if is_blank(text) else text
+
+    def classify(self, index: int) -> Line:
+        row = self.table.rows[index]
+        if self.table.is_header_row(row):
+            self.in_other_table = False
+            return Line(Kind.OTHER, "repeated header")
+        dated = any(
+            row[c] != "" and (is_dated(row[c]) or says(as_text(row[c]), "open_ended")) for c in self.terms
+        )
+        texts = {field: self._text(row, field) for field in _IDENTITY}
+        if dated and self._is_plain_record(row, texts):
+            self.in_other_table = False
+            line = Line(Kind.RECORD)
+        elif self.in_other_table:
+            return Line(Kind.OTHER, "part of another table")
+        else:
+            line = self._classify_closely(index, texts, dated)
+        if line.kind in (Kind.RECORD, Kind.HEADING):
+            self.names.update((texts["property"], texts["tenant"], line.label.rpartition(":")[2].strip()))
+        return line
+
+    def _is_plain_record(self, row: list[Cell], texts: dict[str, str]) -> bool:
+        has_rent = any(row[column] != "" for column in self.rents)
+        return has_rent and bool(texts["tenant"] and (texts["unit"] or texts["lease"]))
+
+    def _classify_closely(self, index: int, texts: dict[str, str], dated: bool) -> Line:
+        row = self.table.rows[index]
+        cells = {
+            column: cell for column, cell in enumerate(row) if cell != "" and re.search(r"\w", as_text(cell))
+        }
+        if not cells:
+            return Line(Kind.OTHER, "rule")
+        amount = any(column in cells and is_value(cells[column]) for column in self.rents)
+        if not amount and (furniture := self._furniture(index, cells, texts, dated)):
+            return furniture
+        if total := self._total(cells, texts, dated):
+            return total
+        own = {field for field, text in texts.items() if text} | ({"dates"} if dated else set())
+        tenant = texts["tenant"]
+        if own - {"property"} == {"tenant"} and "unit" in self.usual and charge_kind(tenant) == "other":
+            if len(tenant.split()) < 3 and self.usual >= {"dates"}:
+                return Line(Kind.OTHER, f"{tenant}: not base rent")
+        if own & {"unit", "lease", "tenant"}:
+            return Line(Kind.RECORD)
+        if not self.usual & {"unit", "lease", "tenant"} and (
+            dated or ("property" in own and "dates" not in self.usual)
+        ):
+            return Line(Kind.RECORD)
+        if dated or any(column in cells for column in self.details):
+            return Line(Kind.MORE)
+        if amount:
+            return Line(Kind.UNNAMED, is_bare=bool(self.usual))
+        if "unit" not in self.usual and any(self.place.get(f) in cells for f in ("area", "market_rent")):
+            return Line(Kind.RECORD)
+        if any(column in cells for column in self.rents):
+            return Line(Kind.RECORD)  # its rent is unreadable, and will be reported
+        return Line(Kind.OTHER, "no unit, tenant or rent")
+
+    def _furniture(
+        self, index: int, cells: dict[int, Cell], texts: dict[str, str], dated: bool
+    ) -> Line | None:
+        """A row without a rent that is a title, a note, a section heading or another table's header."""
+        text, first = row_text(self.table.rows[index]), as_text(next(iter(cells.values())))
+        values = sum(map(is_value, cells.values()))
+        if (
+            re.search(rf"{phrases('rows', 'page').pattern.pattern} \d", plain(text))
+            and len(cells) < 5
+            and not dated
+        ):
+            return Line(Kind.OTHER, "page heading")
+        if len(cells) <= 3 and section_label(text):
+            return Line(Kind.HEADING, text)
+        if text in self.titles:
+            return Line(Kind.OTHER, "repeated title")
+        if len(cells) >= 3 and not values and self._starts_table(index):
+            return Line(Kind.OTHER, "header")
+        is_note = re.match(r"[*†¹²³]|\(\w\)|\[\d\]|\d[.)] ", first) or phrases("rows", "note").begins(
+            plain(first)
+        )
+        if (
+            len(cells) <= 2
+            and not dated
+            and not texts["tenant"].startswith("*")
+            and is_note
+            or first.endswith(":")
+        ):
+            return None if is_in(first, "total") else Line(Kind.OTHER, "note")
+        if len(cells) > 1 or next(iter(cells)) in self.details and values:
+            return None
+        if texts["unit"] and _UNIT_NUMBER.fullmatch(first):
+            return Line(Kind.RECORD)
+        if is_vacant(first):
+            return Line(Kind.OTHER, "heading") if "unit" in self.usual else Line(Kind.RECORD)
+        if values or dated:
+            return None
+        if any(column in cells for column in self.rents) and len(self.table.headers) == 1:
+            return Line(Kind.RECORD)
+        if is_note or len(first) > 70 or (first.endswith(".") and first.count(" ") > 4):
+            return Line(Kind.OTHER, "note")
+        return Line(Kind.HEADING, first)
+
+    def _starts_table(self, index: int) -> bool:
+        """Whether a row is a header other than the first. One that moves the columns is a problem."""
+        table = self.table
+        header = Header.single(table.grid, table.row_numbers[index] - 1)
+        score = header_score(header, {})
+        is_same = [plain(heading.text) for heading in header.headings] == list(map(plain, table.headers))
+        if is_same or score % 100 < 3:
+            self.in_other_table = not is_same and (
+                score >= 100 or is_in(row_text(table.rows[index]), "summary")
+            )
+            return is_same or self.in_other_table
+        if score >= header_score(table.header_block, {}) - 1:
+            table.fail(
+                index, None, "a second table starts here, with other columns. Give all rows the same columns."
+            )
+        else:
+            table.warnings.append(
+                f"Another table starts at row {table.row_numbers[index]}, and was left out."
+            )
+        self.in_other_table = True
+        return True
+
+    def _total(self, cells: dict[int, Cell], texts: dict[str, str], dated: bool) -> Line | None:
+        last = max(*self.rents, *(self.place.get(field, 0) for field in (*_IDENTITY, "charge")))
+        for column, label in cells.items():
+            if column > last or not isinstance(label, str):
+                continue
+            words = plain(label)
+            is_summary = phrases("rows", "summary").begins(words)
+            if not (is_summary or phrases("rows", "total").is_in(words)):
+                continue
+            rest = phrases("rows", "summary").removed_from(phrases("rows", "total").removed_from(words))
+            is_pure = not re.search(
+                r"[^\W\d]", phrases("rows", "beside_total").removed_from(rest).replace("pct", "")
+            )
+            own = {f for f, text in texts.items() if text and self.place[f] != column and f != "property"}
+            own -= (
+                {"tenant"}
+                if texts["tenant"] in self.names and is_pure or is_value(texts["tenant"])
+                else set()
+            )
+            if is_summary:
+                if is_pure and not own and not dated:
+                    return Line(Kind.OTHER, "summary")
+                continue
+            is_tenant = column == self.place.get("tenant")
+            if column == self.place.get("charge") and is_pure:
+                return Line(Kind.TOTAL, label)
+            if dated and (own or is_tenant or not is_pure):
+                return None
+            if is_pure or ":" in label or self._names_something(label):
+                return Line(Kind.NAMED_LIKE_TOTAL if own and is_tenant else Kind.TOTAL, label)
+            if not own:
+                return Line(
+                    Kind.NAMED_LIKE_TOTAL,
+                    label,
+                    is_bare=not is_tenant or bool(self.usual - {"tenant", "property"}),
+                )
+        return None
+
+    def _names_something(self, label: str) -> bool:
+        """Whether a label is "total" beside the name of a property, section or tenant above."""
+        marks = [m for m in re.finditer(r"\w+(?: for| of)?", label) if is_all(m[0].split()[0], "total")]
+        rests = {(label[: mark.start()] + label[mark.end() :]).strip(" -–:,") for mark in marks}
+        return bool(rests & self.names - {""})
+
+
+def section_label(text: str) -> tuple[str, str] | None:
+    """The field and the name in a heading such as "Building: North Plaza"."""
+    label, colon, name = text.partition(":")
+    for field in ("property", "tenant", "sector") if colon and name.strip() else ():
+        if phrases("headers", f"fields.{field}.names").is_all_of(plain(label)):
+            return field, name.strip()
+    return None
+
+
+def classify_rows(table: Table, fields: Fields) -> list[Line]:
+    classifier = Classifier(table, fields)
+    lines = [classifier.classify(index) for index in range(len(table))]
+    _mark_closing_summary(table, lines)
+    _apply_sections(table, lines)
+    return lines
+
+
+def _mark_closing_summary(table: Table, lines: list[Line]) -> None:
+    """Under the last record, "Vacant" beside "Occupied" or after the total is a summary, not a unit."""
+    closing = []
+    for index in reversed(range(len(lines))):
+        if lines[index].kind is Kind.RECORD:
+            first = as_text(next(cell for cell in table.rows[index] if cell != ""))
+            if not is_vacant(first):
+                break
+            closing.append(index)
+    for index in closing:
+        neighbours = lines[max(index - 1, 0) : index + 2]
+        is_numbered = "unit" in table and not is_vacant(
+            as_text(table.rows[index][table.index("unit")]) or "vacant"
+        )
+        if not is_numbered and any(line.label == "summary" for line in neighbours):
+            lines[index] = Line(Kind.OTHER, "summary")
+
+
+def _apply_sections(table: Table, lines: list[Line]) -> None:
+    """Give each row the property, sector or tenant of the heading above it."""
+    state = {"property": "", "sector": "", "tenant": ""}
+    for title in table.titles:
+        if (labelled := section_label(title)) and labelled[0] == "property" and title.count(":") == 1:
+            state["property"] = labelled[1]
+    records = [index for index, line in enumerate(lines) if line.kind is Kind.RECORD] or [0]
+    headings = [index for index, line in enumerate(lines[: records[-1]]) if line.kind is Kind.HEADING]
+    above_headers = {index for index in headings if lines[index + 1].label == "repeated header"}
+    if above_headers and table.titles and not state["property"] and headings[0] > records[0]:
+        state["property"] = table.titles[-1]
+    has_sections = bool(headings) and headings[0] < records[0]
+    section, strays = 0, []
+    for index, line in enumerate(lines):
+        if line.kind is Kind.HEADING:
+            name = re.sub(r"\s*[-(]\s*(\w[\w'’]*)\.?\)?$", _unless_continued, line.label)
+            field, name = section_label(name) or ("", name)
+            cell = {f: table.rows[index][table.index(f)] != "" for f in ("property", "tenant") if f in table}
+            is_inline = cell.get("tenant") and table.index("tenant") > min(table.columns.values())
+            is_section = (
+                field or cell.get("property") or index in above_headers or (has_sections and not is_inline)
+            )
+            if index < records[-1] and (is_section or index < records[0]):
+                field = field or ("sector" if is_all(name, "sector_section") else "property")
+                if not is_all(name, "status_section") and state[field] != name:
+                    state[field], section = name, section + 1
+                line.label = "section heading"
+            else:
+                if cell.get("tenant"):
+                    strays.append(f"row {table.row_numbers[index]}, {line.label!r}")
+                line.label = "note"
+            line.kind = Kind.OTHER
+        line.property, line.sector, line.tenant = state.values()
+        line.section = section
+    if strays:
+        table.warnings.append(f"Rows with nothing but a name were left out as notes: {examples(strays)}.")
+
+
+def _unless_continued(ending: re.Match[str]) -> str:
+    return "" if is_all(ending[1], "continued") else ending[0]

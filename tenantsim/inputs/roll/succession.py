@@ -1,0 +1,166 @@
+"""Put the leases of each unit in order, so that a unit on several rows is counted once."""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass, field, replace
+from datetime import date
+from math import fsum
+
+from tenantsim.inputs.roll.findings import Findings
+from tenantsim.inputs.roll.leases import Letting
+from tenantsim.inputs.roll.records import Record
+from tenantsim.inputs.roll.terms import DAY
+
+_MOST_NAMESAKES = 20  # a name on more rows than this, such as "Parking", does not identify a unit
+
+
+@dataclass(slots=True, eq=False)
+class Slot:
+    """One unit, with the record of each letting that holds it in turn."""
+
+    chain: list[tuple[Letting, Record]]
+    vacancy: Record | None = None  # the row that lists it as vacant until a future lease
+    key: str = ""
+    parts: set[str] = field(default_factory=set)
+
+    @property
+    def base(self) -> Record:
+        return self.vacancy or self.chain[0][1]
+
+
+def _parts(record: Record) -> set[str]:
+    """The units that a row names: "110, 120" is two."""
+    return {part.strip() for part in re.split(r"[,;&+]| and ", record.unit.casefold())} - {""}
+
+
+def _scaled(record: Record, share: float, parts: set[str]) -> Record:
+    """The part of a record that falls on some of its units."""
+    if share == 1:
+        return record
+    names = ("rent", "area", "market_rent", "holding_cost", "turnover_cost")
+    amounts = {name: value * share for name in names if (value := getattr(record, name)) is not None}
+    steps = tuple((day, rent * share) for day, rent in record.steps)
+    return replace(record, unit=", ".join(sorted(parts)).upper(), steps=steps, **amounts)
+
+
+def arrange(
+    lettings: list[Letting], as_of: date, findings: Findings, skipped: list[tuple[int, str]]
+) -> list[Slot]:
+    slots = []
+    by_name: dict[tuple[str, str], list[Slot]] = defaultdict(list)
+    futures = []
+    for letting in lettings:
+        if letting.first.is_future(as_of):
+            futures.append(letting)
+            continue
+        for record in letting.records:
+            slot = (
+                Slot([], record, letting.key) if record.vacant else Slot([(letting, record)], key=letting.key)
+            )
+            slots.append(slot)
+            if record.unit:
+                by_name[record.property, record.unit.casefold()].append(slot)
+    dropped = _drop_stale(by_name, as_of, findings, skipped)
+    slots = [slot for slot in slots if slot not in dropped]
+    by_part: dict[tuple[str, str], list[Slot]] = defaultdict(list)
+    for slot in slots if futures else ():
+        _register(slot, _parts(slot.base), by_part)
+    for letting in sorted(futures, key=lambda letting: (letting.start, letting.key)):
+        for record in letting.records:
+            _follow(letting, record, slots, by_part, findings)
+    return slots
+
+
+def _register(slot: Slot, parts: set[str], by_part: dict[tuple[str, str], list[Slot]]) -> None:
+    slot.parts = parts
+    for part in parts:
+        by_part[slot.base.property, part].append(slot)
+
+
+def _drop_stale(
+    by_name: dict[tuple[str, str], list[Slot]],
+    as_of: date,
+    findings: Findings,
+    skipped: list[tuple[int, str]],
+) -> set[Slot]:
+    """The leases that a newer one has replaced."""
+    dropped = set()
+    for namesakes in (slots for slots in by_name.values() if len(slots) > 1):
+        let = [slot for slot in namesakes if slot.chain]
+        running = [slot for slot in let if (slot.chain[0][0].end or date.max) >= as_of]
+        newest = max(let, key=lambda slot: slot.chain[0][0].start or date.min, default=None)
+        for slot in namesakes if newest and len(running) <= 1 else ():
+            assert newest
+            start, end = newest.chain[0][0].start, slot.chain[0][0].end if slot.chain else None
+            if slot is not newest and start and end and end <= start and end < as_of:
+                findings.add("superseded", slot.base)
+                skipped.append(
+                    (slot.base.row, f"expired, and followed by the lease in row {newest.base.row}")
+                )
+                dropped.add(slot)
+        remaining = [slot for slot in namesakes if slot not in dropped]
+        if len({slot.key for slot in remaining}) > 1:
+            for slot in remaining[1:]:
+                findings.add("let_twice", slot.base)
+    return dropped
+
+
+def _follow(
+    letting: Letting,
+    record: Record,
+    slots: list[Slot],
+    by_part: dict[tuple[str, str], list[Slot]],
+    findings: Findings,
+) -> None:
+    """Add a future record to the slots of its units, dividing it or them where they differ."""
+    parts = _parts(record)
+    found: dict[Slot, set[str]] = defaultdict(set)
+    for part in sorted(parts):
+        namesakes = by_part.get((record.property, part), [])
+        free = [s for s in namesakes[:_MOST_NAMESAKES] if part in s.parts and _is_free(s, letting)]
+        if free and len(namesakes) <= _MOST_NAMESAKES:
+            found[min(free, key=lambda slot: _distance(slot, letting))].add(part)
+        elif namesakes:
+            findings.add("let_twice", record)
+    for slot, covered in found.items():
+        if covered < slot.parts:
+            slots.append(rest := _divide(slot, covered, record.area if covered == parts else None))
+            _register(rest, rest.parts, by_part)
+    new = parts.difference(*found.values())
+    sizes = [slot.base.area or 0 for slot in found]
+    if not all(sizes):
+        sizes = [len(covered) for covered in found.values()]
+    for slot, size in zip(found, sizes, strict=True):
+        share = size / fsum(sizes) * (1 - len(new) / len(parts))
+        slot.chain.append((letting, _scaled(record, share, found[slot])))
+    if new or not parts:
+        share = len(new) / len(parts) if parts else 1.0
+        slots.append(slot := Slot([(letting, _scaled(record, share, new))], key=letting.key))
+        _register(slot, new, by_part)
+
+
+def _is_free(slot: Slot, letting: Letting) -> bool:
+    """Whether `letting` starts after the last lease of the slot did."""
+    return not slot.chain or (slot.chain[-1][0].start or date.min) < (letting.start or date.min)
+
+
+def _distance(slot: Slot, letting: Letting) -> tuple[bool, int, str]:
+    """Among units of one name, a lease follows the one that falls free last before it starts."""
+    start = letting.start or date.min
+    end = (slot.chain[-1][0].end or start - DAY) if slot.chain else date.min
+    return end > start, abs((start - end).days), slot.key
+
+
+def _divide(slot: Slot, covered: set[str], area: float | None) -> Slot:
+    """Leave `covered` in the slot, and give a new slot for its other units."""
+    whole, others = slot.base.area, slot.parts - covered
+    share = area / whole if area and whole and area < whole else len(covered) / len(slot.parts)
+    rest = Slot(
+        [(letting, _scaled(record, 1 - share, others)) for letting, record in slot.chain],
+        slot.vacancy and _scaled(slot.vacancy, 1 - share, others),
+        slot.key,
+        others,
+    )
+    slot.chain = [(letting, _scaled(record, share, covered)) for letting, record in slot.chain]
+    slot.vacancy, slot.parts = slot.vacancy and _scaled(slot.vacancy, share, covered), covered
+    return rest

@@ -1,0 +1,91 @@
+"""Gather a rent roll's records into tenants."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from math import fsum
+
+from tenantsim.inputs.grid import counted, examples
+from tenantsim.inputs.roll.findings import Findings
+from tenantsim.inputs.roll.layout import is_all
+from tenantsim.inputs.roll.records import Record
+from tenantsim.inputs.roll.leases import in_unit_order
+from tenantsim.inputs.tenant_names import near_matches, tenant_key, without_code
+from tenantsim.model.errors import InputError
+from tenantsim.model.portfolio import Tenant
+
+
+def key_names(records: list[Record], findings: Findings) -> None:
+    """Give each named record the key of its name. Those called "Confidential" and the like get none."""
+    keys = {
+        name: "" if is_all(name, "anonymous") else tenant_key(name) for name in {r.tenant for r in records}
+    }
+    for record in records:
+        if not record.vacant:
+            record.tenant_key = keys[record.tenant]
+            if record.tenant and not record.tenant_key:
+                findings.add("no_name", record)
+
+
+def resolve_aliases(records: list[Record], aliases: Mapping[str, str], warnings: list[str]) -> dict[str, str]:
+    """Each aliased key → the name that it finally stands for."""
+    targets = {tenant_key(spelling): name for spelling, name in aliases.items()}
+    if empty := [spelling for spelling, name in aliases.items() if not name.strip()]:
+        raise InputError(f"portfolio.aliases: {empty[0]!r} stands for no name. Give the tenant's name.")
+    final = {}
+    for key, name in targets.items():
+        trail = [key]
+        while (step := tenant_key(name)) in targets and step != trail[-1]:
+            if step in trail:
+                raise InputError(f"portfolio.aliases: those of {name!r} go round in a circle. Remove one.")
+            trail.append(step)
+            name = targets[step]
+        final[key] = final[tenant_key(name)] = name
+    present = {record.tenant_key for record in records} | {tenant_key(name) for name in aliases.values()}
+    if unused := [repr(spelling) for spelling in aliases if tenant_key(spelling) not in present]:
+        warnings.append(f"Some aliases name no tenant in the file: {examples(unused)}.")
+    return final
+
+
+def gather_tenants(
+    records: list[Record], aliased: Mapping[str, str], warnings: list[str]
+) -> tuple[tuple[Tenant, ...], dict[str, str]]:
+    """The tenants in key order, and the near matches among their names."""
+    holdings = defaultdict(list)
+    for record in records:
+        if not record.vacant:
+            holdings[record.tenant_key].append(record)
+    tenants, rents = [], {}
+    conflicts: dict[str, list[str]] = {"ratings": [], "PDs": []}
+    for key, held in sorted(holdings.items()):
+        held = in_unit_order(held)
+        name = aliased.get(key) or _usual_spelling(held)
+        ratings = list(dict.fromkeys(record.rating for record in held if record.rating))
+        pds = list(dict.fromkeys(record.pd for record in held if record.pd is not None))
+        for kind, found in (("ratings", ratings), ("PDs", pds)):
+            if len(found) > 1:
+                conflicts[kind].append(f"{name} has {' and '.join(map(str, found))}")
+        sector = next((record.sector for record in held if record.sector), "")
+        tenants.append(Tenant(key, name, ratings[0] if ratings else None, pds[0] if pds else None, sector))
+        if "|" not in key:
+            rents[name] = fsum(record.rent or 0 for record in held)
+    warnings += [
+        f"A tenant with several {kind} takes that of its first unit: {examples(found)}."
+        for kind, found in conflicts.items()
+        if found
+    ]
+    if near := near_matches(rents):
+        pairs = (f"{spelling!r} and {name!r}" for spelling, name in near.items())
+        warnings.append(
+            f"Near matches among tenants' names were kept apart, which hides concentration if they are one "
+            f"tenant; portfolio.aliases joins them: {counted(len(near), 'pair')} ({examples(pairs, 5)})."
+        )
+    return tuple(tenants), near
+
+
+def _usual_spelling(held: list[Record]) -> str:
+    if len(held) == 1:
+        return without_code(held[0].tenant)
+    counts: Counter[str] = Counter()
+    for name, count in Counter(record.tenant for record in held).items():
+        counts[without_code(name)] += count
+    return min(counts, key=lambda name: (-counts[name], name.isupper() or name.islower(), name))

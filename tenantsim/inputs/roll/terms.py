@@ -1,0 +1,158 @@
+"""The columns of a lease's terms: its dates, its escalation and its own leasing assumptions."""
+
+import calendar
+import re
+from datetime import date, timedelta
+
+from pydantic import ValidationError
+
+from tenantsim.inputs.columns import per_cent
+from tenantsim.inputs.dates import Day, date_pattern, parse_date
+from tenantsim.inputs.grid import Cell, as_text, examples, quoted
+from tenantsim.inputs.numbers import Number, Unreadable, measure_in, parse_number
+from tenantsim.inputs.roll.fields import LEASING_KEYS, Fields
+from tenantsim.inputs.roll.layout import is_vacant
+from tenantsim.inputs.table import Table
+from tenantsim.inputs.words import fold, phrases, plain, says
+from tenantsim.model.settings import LeasingTerms
+
+DAY = timedelta(days=1)
+_NEVER = 9999  # the year in which systems end a lease that has no end
+_YEARS_AHEAD = {"start": 15, "rent_start": 40}  # of two-digit years; other dates look 74 years ahead
+
+
+def read_dates(table: Table, column: int | str, field: str, as_of: date) -> list[tuple[date, ...]]:
+    """The dates in each cell, without those of a landlord's break. Only a break may have several."""
+    latest_year = as_of.year + _YEARS_AHEAD.get(field, 74)
+    month_end = field in ("end", "break", "rent_free_until")
+
+    def one(cell: Cell) -> list[Day]:
+        day = parse_date(cell, latest_year=latest_year, month_end=month_end)
+        return [day] if day and (day.dmy or day.mdy or date.max).year < _NEVER else []
+
+    def parse(cell: Cell) -> list[Day]:
+        try:
+            return one(cell)
+        except Unreadable:
+            text = fold(as_text(cell)[:400])
+            if field == "break" and says(text, "rolling_break"):
+                return one(as_of - DAY)
+            if any(says(text, key) for key in ("open_ended", "unknown", "no")) or is_vacant(text):
+                return []
+            spellings, remarks = date_pattern().findall(text), list(map(plain, date_pattern().split(text)))
+            if not spellings or (len(spellings) > 1 and field != "break") or not _are_known(remarks):
+                raise
+            parties = remarks[:-1] if _party(remarks[0]) else remarks[1:]
+            pairs = zip(spellings, parties, strict=True)
+            return [day for spelling, party in pairs if _party(party) != "landlord" for day in one(spelling)]
+
+    return table.date_lists(column, parse)
+
+
+def _party(words: str) -> str:
+    return next((who for who in ("tenant", "landlord") if phrases("values", f"{who}_break").is_in(words)), "")
+
+
+def _are_known(remarks: list[str]) -> bool:
+    words = " ".join(remarks)
+    for key in ("open_ended", "beside_date", "tenant_break", "landlord_break"):
+        words = phrases("values", key).removed_from(words)
+    return not words
+
+
+def read_date(table: Table, column: int | str, field: str, as_of: date) -> list[date | None]:
+    return [days[0] if days else None for days in read_dates(table, column, field, as_of)]
+
+
+def read_breaks(table: Table, fields: Fields, as_of: date) -> list[tuple[date, ...]]:
+    breaks: list[tuple[date, ...]] = [()] * len(table)
+    for match in fields["break"]:
+        breaks = [a + b for a, b in zip(breaks, read_dates(table, match.column, "break", as_of), strict=True)]
+    for index, party in enumerate(table.text("break_by") if "break_by" in table else ()):
+        if _party(plain(party)) == "landlord":
+            breaks[index] = ()
+    return breaks
+
+
+def ends_from_terms(table: Table, fields: Fields, starts: list[date | None]) -> list[date | None]:
+    """End dates from the lengths of the leases, if the header says what the lengths are in."""
+    words = fields["term"][0].words
+    months_each = (
+        12
+        if re.search("year|yr|jahr|jaar|jaren", words)
+        else int(bool(re.search("month|monat|maand", words)))
+    )
+    if not months_each and not (
+        months_each := {"year": 12, "month": 1}.get(measure_in(words, "period") or "", 0)
+    ):
+        del table.columns["term"]
+        return [None] * len(table)
+    ends: list[date | None] = []
+    for start, term in zip(
+        starts, table.numbers("term", minimum=0, maximum=12_000 / months_each), strict=True
+    ):
+        if start and term and start.year < 8000:
+            year, month = divmod(12 * start.year + start.month - 1 + round(term * months_each), 12)
+            ends.append(date(year, month + 1, min(start.day, calendar.monthrange(year, month + 1)[1])) - DAY)
+        else:
+            ends.append(None)
+    table.warn("term", "gave the end dates, counted from each lease's start")
+    return ends
+
+
+def read_escalations(table: Table) -> list[float | None]:
+    """Yearly rates. Index-linked rents get none, and a column of 2.5 and 3 is in per cent."""
+    if "escalation" not in table:
+        return [None] * len(table)
+    indexed = []
+
+    def parse(text: str) -> Number | None:
+        try:
+            return parse_number(re.sub(r"(?i)\bfixed\b", "", text))
+        except Unreadable:
+            if not (says(text, "no") or phrases("values", "indexed").is_in(plain(text))):
+                raise
+            indexed.extend([] if says(text, "no") else [quoted(text)])
+            return None
+
+    numbers = table.readings("escalation", "rate", parse)
+    rates = table.fractions("escalation", numbers)
+    bare = [
+        i for i, n in enumerate(numbers) if n and not n.percent and n.with_point and n.with_point == rates[i]
+    ]
+    sizes = [abs(rates[index] or 0) for index in bare]
+    if sizes and min(sizes) >= 0.25 and 1 <= max(sizes) <= 25:
+        table.warn("escalation", "was read in per cent, 3 being 3% a year")
+        for index in bare:
+            rates[index] = per_cent(rates[index])
+    if indexed:
+        table.warn("escalation", f"names no rate for some rents ({examples(indexed)}), which were kept flat")
+    hint = ' For a percentage, add the % sign; to ignore the column, set portfolio.columns = { escalation = "" }.'
+    return table.bounded("escalation", rates, -0.5, 0.5, hint=hint)
+
+
+def read_leasing(table: Table) -> list[dict[str, float]]:
+    """Each row's own [leasing] keys."""
+    keys = [key for key in LEASING_KEYS if key in table]
+    columns = [table.fractions(key, table.readings(key, "rate")) for key in keys]
+    checked: dict[tuple[float | None, ...], tuple[dict[str, float], list[tuple[str, str]]]] = {}
+    rows = []
+    for index, values in enumerate(zip(*columns, strict=True) if keys else [()] * len(table)):
+        if values not in checked:
+            terms = {key: value for key, value in zip(keys, values, strict=True) if value is not None}
+            checked[values] = terms, _faults(terms)
+        terms, faults = checked[values]
+        for key, fault in faults:
+            table.fail(index, key, f"{terms[key]:g} is out of range. {fault}.")
+        rows.append(terms)
+    return rows
+
+
+def _faults(terms: dict[str, float]) -> list[tuple[str, str]]:
+    try:
+        LeasingTerms.model_validate(terms)
+    except ValidationError as error:
+        return [(str(fault["loc"][0]), fault["msg"].replace("Input", "It")) for fault in error.errors()]
+    if terms.get("void_mean_months", float("inf")) < terms.get("void_min_months", 0):
+        return [("void_mean_months", "It should be at least void_min_months")]
+    return []
