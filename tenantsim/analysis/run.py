@@ -1,0 +1,173 @@
+"""A finished simulation, and the figures that are read from it."""
+
+import math
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property, partial, reduce
+from operator import add
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tenantsim.analysis.measures import MEASURES, NET_INCOME, Moments, measures
+from tenantsim.core import statistics
+from tenantsim.core.layout import CAUSES
+from tenantsim.core.statistics import Floats, LossSample
+from tenantsim.engines.batches import Workers, split
+from tenantsim.engines.calendar import add_months
+from tenantsim.engines.engine import Engine
+from tenantsim.engines.outcomes import baseline_flows
+from tenantsim.engines.parts import Parts
+from tenantsim.engines.prepare_letting import PERIOD_MONTHS
+from tenantsim.model.estimate import Estimate
+from tenantsim.model.portfolio import Portfolio
+from tenantsim.model.scenario import Scenario
+from tenantsim.model.version import FORMAT, __version__
+
+LEVELS = (0.95, 0.99, 0.999)
+DECILES = np.arange(1, 10) / 10
+REPLAYED_PATHS = 2000  # behind figures by tenant or property, which need paths to be run again
+
+
+def plain_numbers(values: Any) -> Any:
+    """As JSON holds them: lists, with None for what cannot be estimated."""
+    return np.where(np.isfinite(values), values, None).tolist()
+
+
+def heading(portfolio: Portfolio, scenario: Scenario) -> dict[str, Any]:
+    """What every summary of the lease model starts with."""
+    return {
+        "format": FORMAT,
+        "version": __version__,
+        "as_of": portfolio.as_of.isoformat(),
+        "seed": scenario.simulation.seed,
+        "input_sha256": portfolio.reading.sha256,
+        "portfolio": portfolio.totals,
+        "scenario": scenario.replace({"portfolio.as_of": portfolio.as_of}).to_dict(),
+    }
+
+
+def _losses_by_part(engine: Engine, parts: Parts, paths: Any) -> Floats:
+    return parts.sum(engine.run(paths, by_space=True)[0].by_space.sum(axis=2))
+
+
+@dataclass(eq=False)
+class Run:
+    engine: Engine
+    threads: int
+    causes: Floats  # [path, cause]
+    net_income: Floats  # [path], summed over the horizon and not discounted
+    occupancy: Floats  # [path], averaged over the horizon
+    moments: Moments  # [period, measure]
+    sampled: Floats  # [path, period, measure] of the first paths, for the deciles
+    log: list[Any]  # the SimPy engine's events
+    observed: Any  # the sum over the blocks of what the observer returned
+    warnings: list[str]
+
+    @property
+    def portfolio(self) -> Portfolio:
+        return self.engine.setup.portfolio
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.engine.setup.scenario
+
+    @property
+    def paths(self) -> int:
+        return len(self.causes)
+
+    @cached_property
+    def losses(self) -> Floats:
+        return self.causes.sum(axis=1)
+
+    @cached_property
+    def sample(self) -> LossSample:
+        return LossSample(self.losses)
+
+    @cached_property
+    def by_cause(self) -> dict[str, Estimate]:
+        return {cause: statistics.mean(self.causes[:, index]) for index, cause in enumerate(CAUSES)}
+
+    @cached_property
+    def starts(self) -> list[date]:
+        months = PERIOD_MONTHS[self.scenario.simulation.period]
+        return [add_months(self.portfolio.as_of, index * months) for index in range(len(self.moments.mean))]
+
+    @cached_property
+    def deciles(self) -> Floats:
+        """[period, measure, decile]."""
+        ranks = np.maximum(np.ceil(DECILES * len(self.sampled) - 1e-9).astype(int) - 1, 0)
+        return np.stack([np.sort(period.T, axis=1)[:, ranks] for period in self.sampled.transpose(1, 0, 2)])
+
+    @cached_property
+    def baseline_income(self) -> Floats:
+        """The baseline's net income in each period, not discounted."""
+        setup = self.engine.setup
+        return measures(setup, baseline_flows(setup.model.letting)[None])[0, :, NET_INCOME]
+
+    @cached_property
+    def periods(self) -> pd.DataFrame:
+        """A row for each period: each measure's mean, then its `_se`, `_std` and deciles `_p10` to `_p90`."""
+        columns = dict(zip(MEASURES, self.moments.mean.T, strict=True))
+        for index, name in enumerate(MEASURES):
+            columns |= {f"{name}_se": self.moments.se[:, index], f"{name}_std": self.moments.std[:, index]}
+            columns |= {f"{name}_p{k + 1}0": self.deciles[:, index, k] for k in range(len(DECILES))}
+        return pd.DataFrame(columns, index=pd.DatetimeIndex(self.starts, name="start"))
+
+    @cached_property
+    def _parts(self) -> Parts:
+        return Parts(self.engine.setup)
+
+    def _replay(self, paths: np.ndarray) -> Any:
+        blocks = (
+            paths[block.start : block.stop] for block in split(len(paths), self.engine.block_size(True))
+        )
+        engine = self.engine if self.engine.processes else Engine(self.engine.setup)
+        return Workers(self.threads).map(partial(_losses_by_part, engine, self._parts), blocks)
+
+    def contributions(self, level: float) -> dict[str, dict[str, Estimate]]:
+        """Kind (cause, tenant, property, sector, rating) → name → part of ES. Each kind adds up to ES."""
+        worst = self.sample.worst(level)[0]
+        by_cause = dict(zip(CAUSES, self.sample.contributions(level, [self.causes[worst]]), strict=True))
+        return {"cause": by_cause, **self._parts.label(self.sample.contributions(level, self._replay(worst)))}
+
+    def expected_losses(self) -> dict[str, dict[str, Estimate]]:
+        """Kind → name → mean loss, over the first REPLAYED_PATHS paths."""
+        moments = reduce(add, map(Moments.of, self._replay(np.arange(min(self.paths, REPLAYED_PATHS)))))
+        return self._parts.label(
+            [Estimate(float(v), float(e)) for v, e in zip(moments.mean, moments.se, strict=True)]
+        )
+
+    def path_at(self, level: float) -> int:
+        """The number of the path whose loss is VaR at `level`; at 1, the worst."""
+        return int(self.sample.order[min(int((1 - level) * self.paths + 1e-6), self.paths - 1)])
+
+    def loss_summary(self) -> dict[str, Any]:
+        mean = statistics.mean(self.losses)
+        return {
+            "mean": mean.to_dict(),
+            "std": plain_numbers(mean.se * math.sqrt(self.paths)),
+            "var": {str(level): self.sample.var(level).to_dict() for level in LEVELS},
+            "es": {str(level): self.sample.es(level).to_dict() for level in LEVELS},
+            "by_cause": {cause: figure.to_dict() for cause, figure in self.by_cause.items()},
+        }
+
+    def summary(self) -> dict[str, Any]:
+        figures = {
+            "mean": self.moments.mean,
+            "se": self.moments.se,
+            "std": self.moments.std,
+            "deciles": self.deciles,
+        }
+        periods = {
+            name: {key: plain_numbers(values[:, index]) for key, values in figures.items()}
+            for index, name in enumerate(MEASURES)
+        }
+        return {
+            **heading(self.portfolio, self.scenario),
+            "paths": self.paths,
+            "loss": self.loss_summary(),
+            "periods": {"start": [day.isoformat() for day in self.starts], **periods},
+            "warnings": list(self.warnings),
+        }

@@ -1,0 +1,102 @@
+"""Running a simulation block by block, keeping only what the figures need."""
+
+from collections.abc import Callable
+from contextlib import closing
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tenantsim.analysis.measures import MEASURES, NET_INCOME, OCCUPANCY, Moments, measures
+from tenantsim.analysis.run import LEVELS, Run
+from tenantsim.core import statistics
+from tenantsim.core.layout import CAUSES
+from tenantsim.core.statistics import Floats, LossSample
+from tenantsim.engines.batches import Progress, Workers, split
+from tenantsim.engines.engine import Engine
+from tenantsim.engines.outcomes import Outcomes
+from tenantsim.engines.prepare_letting import PERIOD_MONTHS
+from tenantsim.model.scenario import given_keys
+from tenantsim.model.settings import Simulation
+
+Observer = Callable[[Outcomes], Any]
+_KEPT_FOR_DECILES = 15_000_000  # numbers, of 8 bytes each
+_FEWEST_PATHS_FOR_TARGET = 2000
+_MOST_PATHS_FOR_TARGET = 3_000_000  # unless `paths` is given
+
+
+class _Block(NamedTuple):
+    per_path: Floats  # the causes, then net income and occupancy
+    moments: Moments
+    sampled: Floats
+    log: list[Any]
+    observed: Any
+
+
+def _run_block(engine: Engine, observer: Observer | None, sampled: int, paths: range) -> _Block:
+    outcomes, log = engine.run(paths)
+    values = measures(engine.setup, outcomes.flows)
+    totals = values[:, :, NET_INCOME].sum(axis=1), values[:, :, OCCUPANCY].mean(axis=1)
+    kept = values[: max(sampled - paths.start, 0)]
+    observed = observer(outcomes) if observer else None
+    return _Block(np.column_stack([outcomes.losses, *totals]), Moments.of(values), kept, log, observed)
+
+
+def _is_precise(causes: Floats, target: float) -> bool:
+    """Whether the mean loss and the 1-in-100 loss both have a relative standard error within `target`."""
+    losses = causes.sum(axis=1)
+    return all(e.se <= target * abs(e.value) for e in (statistics.mean(losses), LossSample(losses).var(0.99)))
+
+
+def _cautions(settings: Simulation, causes: Floats, sampled: int) -> list[str]:
+    paths, found = len(causes), []
+    if sampled < paths:
+        found.append(
+            f"Deciles come from the first {sampled:,} of the {paths:,} paths; all other figures use them all."
+        )
+    if settings.target_error and not _is_precise(causes, settings.target_error):
+        found.append(
+            f"The target error of {settings.target_error:g} was not met in {paths:,} paths. Raise paths."
+        )
+    thin = [level for level in LEVELS if paths * (1 - level) < 9.99]
+    if thin:
+        found.append(
+            f"Fewer than 10 of the {paths:,} paths lie beyond VaR at {thin[0]:.1%}, so it, ES and their errors are "
+            "rough from that level up. Raise paths, or use `tail`."
+        )
+    return found
+
+
+def run(
+    engine: Engine, workers: Workers, progress: Progress | None = None, observer: Observer | None = None
+) -> Run:
+    """`observer` sees each block's outcomes on the worker; what it returns is merged, in order, with `+`."""
+    setup = engine.setup
+    settings = setup.scenario.simulation
+    target, paths = settings.target_error, settings.paths
+    if target and "simulation.paths" not in given_keys(setup.scenario):
+        paths = _MOST_PATHS_FOR_TARGET
+    shape = (12 * settings.years // PERIOD_MONTHS[settings.period], len(MEASURES))
+    sampled = np.empty((min(paths, _KEPT_FOR_DECILES // (shape[0] * shape[1])), *shape))
+    per_path = np.empty((paths, len(CAUSES) + 2))
+    moments, observed, log = Moments(0, np.zeros(shape), np.zeros(shape)), None, []
+    job, next_check = partial(_run_block, engine, observer, len(sampled)), _FEWEST_PATHS_FOR_TARGET
+    if engine.name == "simpy" and workers.client is None:
+        workers = Workers()  # Python code gains nothing from threads
+    with closing(workers.map(job, split(paths, engine.block_size()))) as blocks:
+        for block in blocks:
+            start, moments = moments.count, moments + block.moments
+            per_path[start : moments.count] = block.per_path
+            sampled[start : start + len(block.sampled)] = block.sampled
+            observed = block.observed if observed is None else observed + block.observed
+            log += block.log
+            if progress:
+                progress(moments.count, paths)
+            if target and moments.count >= next_check:
+                if _is_precise(per_path[: moments.count, : len(CAUSES)], target):
+                    break
+                next_check = moments.count * 5 // 4
+    per_path, sampled = per_path[: moments.count], sampled[: moments.count]
+    causes, (income, occupancy) = per_path[:, : len(CAUSES)], per_path[:, len(CAUSES) :].T
+    warnings = [*setup.portfolio.warnings, *setup.warnings, *_cautions(settings, causes, len(sampled))]
+    return Run(engine, workers.threads, causes, income, occupancy, moments, sampled, log, observed, warnings)

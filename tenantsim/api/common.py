@@ -1,0 +1,37 @@
+"""What the public functions share."""
+
+import warnings
+from collections.abc import Iterable
+
+from tenantsim.model.errors import InputError, TenantsimWarning
+from tenantsim.model.portfolio import Portfolio
+from tenantsim.model.scenario import Scenario
+
+
+def settle(portfolio: Portfolio, scenario: Scenario | None, paths: int | None, seed: int | None) -> Scenario:
+    """Check the two main arguments, and put `paths` and `seed` into the scenario."""
+    if not isinstance(portfolio, Portfolio):
+        raise InputError(
+            "The first argument must be a Portfolio. Read one with read_rent_roll(file or DataFrame)."
+        )
+    if not isinstance(scenario, Scenario | None):
+        raise InputError(
+            "The second argument must be a Scenario, from load_scenario(file) or Scenario().replace({})."
+        )
+    given = {"simulation.paths": paths, "simulation.seed": seed}
+    scenario = (scenario or Scenario()).replace(
+        {key: value for key, value in given.items() if value is not None}
+    )
+    if scenario.portfolio.as_of not in (None, portfolio.as_of):
+        raise InputError(
+            f"The scenario is dated {scenario.portfolio.as_of}, but the rent roll was read as of {portfolio.as_of}. "
+            "Read it with as_of=scenario.portfolio.as_of."
+        )
+    return scenario
+
+
+def emit(messages: Iterable[str], portfolio: Portfolio) -> None:
+    """Warn the caller of a public function, leaving out what reading the rent roll has already said."""
+    for message in messages:
+        if message not in portfolio.warnings:
+            warnings.warn(message, TenantsimWarning, stacklevel=3)

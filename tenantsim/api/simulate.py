@@ -1,0 +1,109 @@
+"""`simulate` and its result."""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from tenantsim.analysis import running
+from tenantsim.analysis.run import Run
+from tenantsim.api.common import emit, settle
+from tenantsim.core import statistics
+from tenantsim.core.layout import CAUSES
+from tenantsim.engines.batches import Progress, workers
+from tenantsim.engines.engine import Engine
+from tenantsim.engines.prepare import prepare
+from tenantsim.model.errors import InputError
+from tenantsim.model.estimate import Estimate
+from tenantsim.model.portfolio import Portfolio
+from tenantsim.model.scenario import Scenario
+
+
+def _checked(level: float) -> float:
+    if not 0 < level < 1:
+        raise InputError(f"level = {level}: give a probability between 0 and 1, such as 0.99.")
+    return level
+
+
+class Result:
+    """What a portfolio earned and lost over the simulated paths."""
+
+    def __init__(self, run: Run) -> None:
+        self._run = run
+        self.portfolio = run.portfolio
+        self.scenario = run.scenario
+        self.paths = run.paths
+        self.warnings = run.warnings
+        self.expected_loss = statistics.mean(run.losses)
+
+    def var(self, level: float = 0.99) -> Estimate:
+        return self._run.sample.var(_checked(level))
+
+    def es(self, level: float = 0.99) -> Estimate:
+        return self._run.sample.es(_checked(level))
+
+    def contributions(self, level: float = 0.99) -> pd.DataFrame:
+        """ES shared out by cause, tenant, property, sector and rating: the columns by, name, es and se."""
+        shares = self._run.contributions(_checked(level))
+        rows = [(kind, name, e.value, e.se) for kind, parts in shares.items() for name, e in parts.items()]
+        return pd.DataFrame(rows, columns=["by", "name", "es", "se"])
+
+    @property
+    def periods(self) -> pd.DataFrame:
+        """A row for each period: each measure's mean, then its `_se`, `_std` and deciles `_p10` to `_p90`."""
+        return self._run.periods
+
+    @cached_property
+    def losses(self) -> pd.DataFrame:
+        """A row for each path: its loss by cause, and the `total`."""
+        table = pd.DataFrame(self._run.causes, columns=CAUSES).assign(total=self._run.losses)
+        return table.rename_axis("path")
+
+    @cached_property
+    def events(self) -> pd.DataFrame:
+        """The event log, which the SimPy engine keeps."""
+        if self._run.engine.name != "simpy":
+            raise InputError('The kernel keeps no event log. Use engine="simpy", or explain() for one path.')
+        from tenantsim.engines.story import event_table
+
+        return event_table(self._run.engine.setup, self._run.log)
+
+    def summary(self) -> dict[str, Any]:
+        """The JSON summary."""
+        return self._run.summary()
+
+    def report(self, directory: str | Path) -> Path:
+        """Write the report into a folder, and return the path of its HTML file."""
+        from tenantsim.report.run import run_document
+
+        return run_document(self._run).write(directory)
+
+    def __repr__(self) -> str:
+        return f"Result(paths={self.paths:,}, expected_loss={self.expected_loss}, var(0.99)={self.var()})"
+
+
+def simulate(
+    portfolio: Portfolio,
+    scenario: Scenario | None = None,
+    *,
+    paths: int | None = None,
+    seed: int | None = None,
+    engine: str = "kernel",
+    processes: Sequence[Callable[..., Any]] = (),
+    threads: int | None = None,
+    scheduler: Any = None,
+    progress: Progress | None = None,
+) -> Result:
+    """Simulate the portfolio's leases to the horizon.
+
+    `engine="simpy"` gives the same paths far more slowly, keeps an event log, and runs `processes`:
+    generator functions that each take one path's simulation. `scheduler` is a Dask client, an
+    address or "local". `progress` is called with the paths done and their total.
+    """
+    chosen = Engine(prepare(portfolio, settle(portfolio, scenario, paths, seed)), engine, tuple(processes))
+    with workers(threads, scheduler) as pool:
+        result = Result(running.run(chosen, pool, progress))
+    emit(result.warnings, portfolio)
+    return result

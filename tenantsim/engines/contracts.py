@@ -1,0 +1,131 @@
+"""What the rent roll alone settles, as arrays: it is worked out once, however many scenarios follow."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import count
+from weakref import WeakKeyDictionary
+
+import numpy as np
+import pandas as pd
+
+from tenantsim.core.draws import entity_key
+from tenantsim.core.layout import LEASE, SPACE, STEP
+from tenantsim.engines.calendar import Calendar, add_months
+from tenantsim.model.portfolio import Charge, Lease, Portfolio, Space, Tenant
+
+
+@dataclass(frozen=True)
+class Contracts:
+    """Spaces and tenants are in key order. In `leases`, ends are as written: past, or NaN if missing."""
+
+    spaces: list[Space]
+    tenants: list[Tenant]
+    tenant_keys: np.ndarray
+    space_rows: np.ndarray
+    units: pd.DataFrame  # space, property, sector, market, holding, turnover, and the rows' own leasing keys
+    leases: np.ndarray
+    lease_space: np.ndarray
+    started: np.ndarray  # each lease's start as written: past, or NaN if missing
+    steps: np.ndarray
+    breaks: np.ndarray  # as written
+    break_lease: np.ndarray
+
+
+_CACHE: WeakKeyDictionary[Portfolio, dict[int, Contracts]] = WeakKeyDictionary()
+
+
+def contracts(portfolio: Portfolio, years: int) -> Contracts:
+    known = _CACHE.setdefault(portfolio, {})
+    if years not in known:
+        known[years] = _tabulate(portfolio, 12.0 * years)
+    return known[years]
+
+
+def _changes(
+    charge: Charge, lease: Lease, calendar: Calendar, horizon: float
+) -> Iterator[tuple[float, float]]:
+    """(time, rent a year) for each change after the rent in the file."""
+    signed = lease.start or calendar.as_of
+    since = max(signed, calendar.as_of)
+    if charge.steps:
+        yield from ((calendar.start_of(day), rent) for day, rent in charge.steps if day > since)
+    elif charge.escalation and calendar.start_of(since) < horizon:
+        passed = since.year - signed.year
+        passed -= add_months(signed, 12 * passed) > since
+        for rises in count(1):
+            time = calendar.start_of(add_months(signed, 12 * (passed + rises)))
+            if time >= horizon:
+                return
+            yield time, charge.rent * (1 + charge.escalation) ** rises
+
+
+def _steps(lease: Lease, calendar: Calendar, horizon: float) -> list[tuple[float, float, float]]:
+    """(until, paid, headline) for each spell in which the lease's rent is constant."""
+    rents = [charge.rent for charge in lease.charges]
+    free = [calendar.end_of(c.rent_free_until) if c.rent_free_until else 0.0 for c in lease.charges]
+    changes: dict[float, dict[int, float]] = {time: {} for time in (*free, math.inf) if time > 0}
+    for index, charge in enumerate(lease.charges):
+        for time, rent in _changes(charge, lease, calendar, horizon):
+            changes.setdefault(time, {})[index] = rent
+    steps = []
+    for until in sorted(changes):
+        paid = math.fsum(rent for rent, ends in zip(rents, free, strict=True) if ends < until)
+        steps.append((until, paid / 12, math.fsum(rents) / 12))
+        for index, rent in changes[until].items():
+            rents[index] = rent
+    return steps
+
+
+def _units(spaces: list[Space]) -> pd.DataFrame:
+    units = [(index, space.property, unit) for index, space in enumerate(spaces) for unit in space.units]
+    table = pd.DataFrame(
+        [(i, name, u.sector, u.market_rent / 12, u.holding_cost, u.turnover_cost) for i, name, u in units],
+        columns=["space", "property", "sector", "market", "holding", "turnover"],
+    ).astype({"property": "category", "sector": "category", "holding": float, "turnover": float})
+    for key in {key for *_, unit in units for key in unit.leasing}:
+        table[key] = [unit.leasing.get(key, math.nan) for *_, unit in units]
+    return table
+
+
+def _tabulate(portfolio: Portfolio, horizon: float) -> Contracts:
+    calendar = Calendar(portfolio.as_of)
+    spaces = sorted(portfolio.spaces, key=lambda space: space.key)
+    tenants = sorted(portfolio.tenants, key=lambda tenant: tenant.key)
+    tenant_index = {tenant.key: index for index, tenant in enumerate(tenants)}
+    leases, started, flat = [], [], []
+    steps: list[tuple[float, float, float]] = []
+    breaks: list[tuple[float, int]] = []
+    for space in spaces:
+        first_step, market = len(steps), space.market_rent / 12
+        for lease in space.leases:
+            started.append(calendar.start_of(lease.start) if lease.start else math.nan)
+            start = 0.0 if lease.has_begun(portfolio.as_of) else started[-1]
+            end = calendar.end_of(lease.end) if lease.end else math.nan
+            breaks += [(calendar.end_of(day), len(leases)) for day in lease.breaks]
+            leases.append((tenant_index[lease.tenant], len(steps), 0, 0, start, end, lease.deposit))
+            steps += _steps(lease, calendar, horizon)
+        at_market = all(step == (math.inf, market, market) for step in steps[first_step:])
+        flat.append(at_market and not any(lease.deposit for lease in space.leases))
+
+    counts = np.array([len(space.leases) for space in spaces])
+    rows = np.zeros(len(spaces), SPACE)
+    rows["key"] = [entity_key("space", space.key) for space in spaces]
+    rows["end_lease"] = counts.cumsum()
+    rows["first_lease"] = rows["end_lease"] - counts
+    rows["units"] = [len(space.units) for space in spaces]
+    rows["market"] = [space.market_rent / 12 for space in spaces]
+    rows["flat"] = flat
+    return Contracts(
+        spaces=spaces,
+        tenants=tenants,
+        tenant_keys=np.array([entity_key("tenant", tenant.key) for tenant in tenants], dtype=np.int64),
+        space_rows=rows,
+        units=_units(spaces),
+        leases=np.array(leases, LEASE),
+        lease_space=np.repeat(np.arange(len(spaces)), counts),
+        started=np.array(started, dtype=float),
+        steps=np.array(steps, STEP),
+        breaks=np.array([time for time, _ in breaks], dtype=float),
+        break_lease=np.array([lease for _, lease in breaks], dtype=np.int64),
+    )

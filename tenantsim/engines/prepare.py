@@ -1,0 +1,81 @@
+"""A portfolio and a scenario, checked against each other and turned into the engines' arrays."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tenantsim.core.layout import Model
+from tenantsim.engines.contracts import Contracts, contracts
+from tenantsim.engines.prepare_credit import prepare_credit, prepare_cycle
+from tenantsim.engines.prepare_letting import prepare_letting
+from tenantsim.inputs.matrix import rating_scale
+from tenantsim.model.errors import InputError, unknown
+from tenantsim.model.portfolio import Portfolio
+from tenantsim.model.ratings import RatingScale
+from tenantsim.model.scenario import Scenario
+
+
+@dataclass(frozen=True)
+class Setup:
+    portfolio: Portfolio
+    scenario: Scenario
+    contracts: Contracts
+    scale: RatingScale
+    model: Model
+    pools: tuple[frozenset[str], ...]  # with debt: the loans that each part of the books is security for
+    warnings: tuple[str, ...]  # about the scenario; the portfolio keeps its own
+
+
+def _pools(rows: Contracts, scenario: Scenario) -> tuple[tuple[frozenset[str], ...], np.ndarray | None]:
+    """Spaces that secure the same loans share a pool, so the books do not grow with the properties."""
+    if not scenario.loans:
+        return (), None
+    secures: dict[str, set[str]] = {space.property: set() for space in rows.spaces}
+    spellings: dict[str, list[str]] = {}
+    for name in secures:
+        spellings.setdefault(name.casefold(), []).append(name)
+    for loan in scenario.loans:
+        if loan.properties == []:
+            raise InputError(
+                f"loans.{loan.name}.properties is empty. Name some, or leave it out to mean all."
+            )
+        for name in loan.properties or secures:
+            if name.casefold() not in spellings:
+                raise InputError(f"loans.{loan.name}.properties: {unknown('property', name, secures)}")
+            for spelling in spellings[name.casefold()]:
+                secures[spelling].add(loan.name)
+    pools = {loans: index for index, loans in enumerate(dict.fromkeys(map(frozenset, secures.values())))}
+    return tuple(pools), np.array([pools[frozenset(secures[space.property])] for space in rows.spaces])
+
+
+def prepare(portfolio: Portfolio, scenario: Scenario) -> Setup:
+    """Raises InputError for whatever a run would reject, and compiles nothing."""
+    if not portfolio.spaces:
+        raise InputError("The portfolio has no spaces. Give a rent roll with at least one row.")
+    warnings: list[str] = []
+    rows, scale = contracts(portfolio, scenario.simulation.years), rating_scale(scenario.credit)
+    pools, pool_of_space = _pools(rows, scenario)
+    letting = prepare_letting(rows, scenario, portfolio.reading.has_end_dates, pool_of_space)
+    credit = prepare_credit(rows, scale, scenario, portfolio.as_of, warnings)
+
+    sectors = [""]
+    if scenario.dependence.sector_share:
+        labels = [part.sector.casefold() for part in rows.spaces] + [
+            t.sector.casefold() for t in rows.tenants
+        ]
+        names, numbers = np.unique(labels, return_inverse=True)
+        sectors = list(names)
+        letting.spaces["sector"], credit.tenants["sector"] = np.split(numbers, [len(rows.spaces)])
+        if len(sectors) == 1:
+            warnings.append("dependence.sector_share is set, but the rent roll shows only one sector.")
+
+    spaces = letting.spaces
+    if (
+        scale.pd.max() == 1
+        and (spaces["void_min"] + spaces["void_excess"] + spaces["repossession"]).min() < 0.1
+    ):
+        raise InputError(
+            "With a PD of 1 and no void, a space would be re-let without end. Raise void_mean_months."
+        )
+    model = Model(letting, credit, prepare_cycle(scale, credit, scenario, sectors), scenario.simulation.seed)
+    return Setup(portfolio, scenario, rows, scale, model, pools, tuple(warnings))

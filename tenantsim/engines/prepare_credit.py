@@ -1,0 +1,221 @@
+"""Ratings and dependence, applied to the tenants: the arrays of credit and of the cycle."""
+
+from collections.abc import Mapping
+from datetime import date
+
+import numpy as np
+
+from tenantsim.core import copulas
+from tenantsim.core.draws import entity_key
+from tenantsim.core.layout import TENANT, Credit, Cycle, padded
+from tenantsim.engines.calendar import Calendar
+from tenantsim.engines.contracts import Contracts
+from tenantsim.inputs.matrix import rating_scale
+from tenantsim.model import settings
+from tenantsim.model.errors import InputError, unknown
+from tenantsim.model.portfolio import Tenant
+from tenantsim.model.ratings import CLASSES, RatingScale
+from tenantsim.model.scenario import Scenario
+
+_CERTAIN = 1e12  # the monthly hazard that stands for a PD of 1
+
+
+def _class_index(scale: RatingScale, name: str, where: str) -> int:
+    for index, known in enumerate(scale.names):
+        if name.casefold() == known.casefold():
+            return index
+    raise InputError(
+        f"{where}: the rating {name!r} is not among this scenario's classes, {', '.join(scale.names)}. "
+        "Use one of those, or add the class to credit.pd or to the matrix."
+    )
+
+
+def _mix(scale: RatingScale, mix: str | Mapping[str, float], key: str) -> np.ndarray:
+    shares = np.full(len(scale.names), float(mix == "uniform"))
+    if mix != "uniform":
+        for name, share in ({mix: 1.0} if isinstance(mix, str) else mix).items():
+            shares[_class_index(scale, name, key)] += share
+    return shares / shares.sum()
+
+
+def _unrated_mix(scale: RatingScale, credit: settings.Credit, warnings: list[str]) -> np.ndarray:
+    """The default mix gives way to a scale that lacks its classes."""
+    mix = credit.unrated
+    if mix == settings.Credit().unrated and not set(mix) <= set(scale.names):
+        mix = dict.fromkeys([name for name in mix if name in scale.names], 1.0)
+        if not mix and len(scale.names) > 1:
+            raise InputError(
+                f"credit.unrated: say which of {', '.join(scale.names)} unrated and new tenants take."
+            )
+        mix = mix or {scale.names[0]: 1.0}
+        warnings.append(f"credit.unrated is not set, so unrated and new tenants are rated {next(iter(mix))}.")
+    return _mix(scale, mix, "credit.unrated")
+
+
+def _mix_with_pd(pds: np.ndarray, pd: float) -> np.ndarray:
+    """The mix of the two neighbouring classes that has this PD, or else the nearest class."""
+    order = np.argsort(pds, kind="stable")
+    position = float(np.interp(pd, pds[order], np.arange(len(pds))))
+    shares = np.zeros(len(pds))
+    shares[order] = np.maximum(1 - np.abs(np.arange(len(pds)) - position), 0)
+    return shares
+
+
+def _starting_mixes(
+    tenants: list[Tenant], scale: RatingScale, scenario: Scenario, warnings: list[str]
+) -> np.ndarray:
+    """[tenant, class], with a last row for new tenants."""
+    credit, classes = scenario.credit, np.eye(len(scale.names))
+    unrated = _unrated_mix(scale, credit, warnings)
+    # A tenant's own PD is placed on the unscaled classes, so that pd_scale moves it with all the others.
+    pds = scale.pd if credit.pd_scale == 1 else rating_scale(credit.model_copy(update={"pd_scale": 1.0})).pd
+    outside = [t.name for t in tenants if t.pd is not None and not pds.min() <= t.pd <= pds.max()]
+    if outside:
+        warnings.append(
+            f"The own PD of {len(outside)} tenant(s), such as {outside[0]}, lies outside the classes' range of "
+            f"{pds.min():.2%} to {pds.max():.2%}; the nearest class is used."
+        )
+    mixes: dict[tuple[str | None, float | None], np.ndarray] = {(None, None): unrated}
+    for tenant in tenants:
+        if (tenant.rating, tenant.pd) not in mixes:
+            mixes[tenant.rating, tenant.pd] = (
+                classes[_class_index(scale, str(tenant.rating), f"tenant {tenant.name}")]
+                if tenant.pd is None
+                else _mix_with_pd(pds, tenant.pd)
+            )
+    sitting = np.array([mixes[tenant.rating, tenant.pd] for tenant in tenants]).reshape(-1, len(classes))
+    lower = np.minimum(
+        np.arange(len(classes)) + min(scenario.stress.downgrade, len(classes)), len(classes) - 1
+    )
+    new = unrated if credit.new_tenants is None else _mix(scale, credit.new_tenants, "credit.new_tenants")
+    return np.vstack([np.einsum("tc,cd->td", sitting, classes[lower]), new])
+
+
+def _cumulate(rows: np.ndarray) -> np.ndarray:
+    """The cuts between outcomes that are listed best first: the chance of the worst, of the two worst..."""
+    cuts = np.minimum(np.cumsum(rows[:, ::-1], axis=1), 1.0)[:, :-1]
+    return np.where(np.cumsum(rows, axis=1)[:, -2::-1] > 0, cuts, 1.0) if cuts.size else cuts
+
+
+def _forced_defaults(
+    tenants: list[Tenant], scenario: Scenario, as_of: date, warnings: list[str]
+) -> np.ndarray:
+    times = np.full(len(tenants), np.inf)
+    for name, day in scenario.stress.defaults.items():
+        wanted = {name.casefold(), scenario.portfolio.aliases.get(name, name).casefold()}
+        matches = [
+            index for index, tenant in enumerate(tenants) if {tenant.name.casefold(), tenant.key} & wanted
+        ]
+        if not matches:
+            raise InputError(f"stress.defaults: {unknown('tenant', name, (t.name for t in tenants))}")
+        if day < as_of:
+            raise InputError(
+                f"stress.defaults: {name} fails on {day}, before the valuation date. Give {as_of} or later."
+            )
+        times[matches] = Calendar(as_of).start_of(day)
+        if times[matches[0]] >= 12 * scenario.simulation.years:
+            warnings.append(
+                f"stress.defaults: {name} fails on {day}, beyond the horizon, which changes nothing."
+            )
+    return times
+
+
+def _parameters(scale: RatingScale, dependence: settings.Dependence, warnings: list[str]) -> list[float]:
+    """The copula's parameter for each class. One that is not named takes that of the class nearest in PD."""
+    key = "correlation" if dependence.copula in ("gaussian", "t") else "theta"
+    given = 0.0 if dependence.copula == "independent" else getattr(dependence, key)
+    if not isinstance(given, dict):
+        return [given] * len(scale.names)
+    pds = dict(zip((*CLASSES, *scale.names), (*RatingScale.built_in("sp").pd, *scale.pd), strict=True))
+    for name in given.keys() - pds.keys():
+        raise InputError(f"dependence.{key}: {unknown('class', name, scale.names)}")
+    if not given:
+        raise InputError(f"dependence.{key} is empty. Give one number, or one for each class.")
+    missing = [name for name in scale.names if name not in given]
+    if missing:
+        warnings.append(
+            f"dependence.{key} leaves out {', '.join(missing)}; each takes that of the class nearest in PD."
+        )
+    return [
+        given[
+            name
+            if name in given
+            else min(given, key=lambda other: abs(np.sqrt(pds[other]) - np.sqrt(pds[name])))
+        ]
+        for name in scale.names
+    ]
+
+
+def _by_grade(by_class: np.ndarray) -> np.ndarray:
+    """Reverse the first axis, and put in a row of zeros for default."""
+    return np.concatenate([np.zeros_like(by_class[:1]), by_class[::-1]])
+
+
+def prepare_credit(
+    contracts: Contracts, scale: RatingScale, scenario: Scenario, as_of: date, warnings: list[str]
+) -> Credit:
+    dependence, years, classes = scenario.dependence, scenario.simulation.years, len(scale.names)
+    tenants = np.zeros(len(contracts.tenants), TENANT)
+    tenants["key"] = contracts.tenant_keys
+    tenants["forced_default"] = _forced_defaults(contracts.tenants, scenario, as_of, warnings)
+    starts = np.full((len(tenants) + 1, padded(classes)), 2.0)
+    starts[:, : classes - 1] = _cumulate(_starting_mixes(contracts.tenants, scale, scenario, warnings))
+    with np.errstate(divide="ignore"):
+        hazard = np.minimum(-np.log1p(-scale.pd) / 12, _CERTAIN)
+    moves = np.zeros((classes + 1, classes + 1))
+    moves[1:, 1:] = scale.matrix[::-1, -2::-1]
+    survival = np.stack([np.linalg.matrix_power(moves, year) for year in range(years)], axis=1)
+    parameters = _by_grade(np.array(_parameters(scale, dependence, warnings), dtype=float))
+    return Credit(
+        tenants=tenants,
+        starts=starts,
+        hazard=_by_grade(hazard),
+        survival=survival,
+        cumulative=_by_grade(scale.cumulative_pd(years)),
+        annual=dependence.timing == "annual",
+        copula=copulas.build(dependence.copula, parameters, dependence.df),
+    )
+
+
+def _rent_drift(scenario: Scenario) -> np.ndarray:
+    """Minus half the variance of log market rent in each year."""
+    market, years = scenario.market, np.arange(scenario.simulation.years)
+    covariance = scenario.dependence.persistence ** np.abs(years[:, None] - years)
+    economy = covariance.cumsum(0).cumsum(1).diagonal()
+    variance = market.rent_correlation**2 * economy + (1 - market.rent_correlation**2) * (years + 1)
+    return -0.5 * market.rent_volatility**2 * variance
+
+
+def prepare_cycle(scale: RatingScale, credit: Credit, scenario: Scenario, sectors: list[str]) -> Cycle:
+    dependence, market, years = scenario.dependence, scenario.market, scenario.simulation.years
+    if len(scenario.stress.economy) > years:
+        raise InputError(
+            f"stress.economy fixes more years than the {years} simulated. Shorten it, or raise years."
+        )
+    if credit.annual:
+        cuts = _by_grade(_cumulate(scale.matrix))[None]
+    else:  # a single cut: default within the years that are left
+        cuts = credit.cumulative.T[:0:-1, :, None]
+    marks = np.stack([copulas.mark(credit.copula, g, cuts[:, g]) for g in range(cuts.shape[1])], axis=1)
+    dependent = dependence.copula != "independent"
+    factors = [
+        ("economy", True),
+        ("scale", dependence.copula == "t"),
+        ("rent", market.rent_volatility > 0),
+        *((f"class {name}", dependent) for name in reversed(scale.names)),
+        *((f"sector {name}", dependent and dependence.sector_share > 0) for name in sectors),
+    ]
+    return Cycle(
+        keys=np.array([entity_key("factor", name) * used for name, used in factors], dtype=np.int64),
+        marks=np.broadcast_to(marks, (years, *marks.shape[1:])).copy(),
+        fixed=np.array(scenario.stress.economy, dtype=float),
+        rent_drift=_rent_drift(scenario),
+        sectors=len(sectors),
+        linkage=float(dependence.linkage),
+        sector_share=float(dependence.sector_share),
+        persistence=float(dependence.persistence),
+        void_sensitivity=float(market.void_sensitivity),
+        renewal_sensitivity=float(market.renewal_sensitivity),
+        rent_volatility=float(market.rent_volatility),
+        rent_correlation=float(market.rent_correlation),
+    )
