@@ -80,6 +80,13 @@ def _boxes(
     axes.autoscale_view()
 
 
+def _fitted(name: str, points: float) -> str:
+    """A name shortened to about this width. Capitals and ideographs take more room than small letters."""
+    sample = name[:60] or " "
+    widths = (9 if c in "MW@" or ord(c) > 0x2E80 else 6.2 if c.isupper() else 4.9 for c in sample)
+    return formats.shorten(name, int(points * len(sample) / sum(widths)))
+
+
 def bars(
     title: str,
     names: Sequence[str],
@@ -94,7 +101,7 @@ def bars(
     """A bar across for each name and series, first at the top. Whiskers are 95% intervals."""
 
     def draw(axes: Axes) -> None:
-        room = 48 if axes.figure.bbox.width > 500 else 24  # characters
+        room = 0.45 * axes.figure.bbox.width
         thickness = 0.74 / len(series)
         for i, (label, figures) in enumerate(series.items()):
             values = np.array([float(figure) for figure in figures])
@@ -104,13 +111,13 @@ def bars(
             _boxes(axes, 0, values, y - 0.46 * thickness, y + 0.46 * thickness, PALETTE[i % 7], key)
             axes.hlines(y, values - errors, values + errors, color=INK, linewidth=1.1)
         axes.axvline(0, color=GREY, linewidth=0.8)
-        axes.set_yticks(range(len(names)), [formats.shorten(name, room) for name in names], color=INK)
+        axes.set_yticks(range(len(names)), [_fitted(name, room) for name in names], color=INK, size=9)
         axes.set_ylim(len(names) - 0.4, -0.6)
         axes.grid(axis="x")
         axes.grid(False, axis="y")
         if not any(abs(float(figure)) > 0 for figures in series.values() for figure in figures):
             axes.set_xlim(0, 1)
-        format_axis(axes.xaxis, kind, currency, ticks=4)
+        format_axis(axes.xaxis, kind, currency, ticks=3 if len(currency) > 1 else 4)
 
     return Chart(title, draw, note, height or 0.5 + max(len(names), 2) * (0.16 + 0.09 * len(series)), wide)
 

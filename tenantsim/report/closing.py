@@ -115,34 +115,38 @@ def assumptions(scenario: Scenario, before: Sequence[Block] = ()) -> Section:
     rows = list(_settings(scenario))
     defaults = sum(row[2] == "Default" for row in rows)
     columns = [Column("Assumption"), Column("Value"), Column("Source"), Column("Scenario key")]
-    note = "Shares, chances and rates are fractions, as in a scenario file: 0.05 is 5%."
-    opening = (
-        f"Of the {len(rows)} settings, {len(rows) - defaults} came from you and {defaults} are defaults."
-    )
+    note = "Shares and rates are fractions: 0.05 is 5%. Terms that a rent roll's row gives override these."
+    opening = f"Settings left at their defaults: {defaults} of {len(rows)}."
     table = Table("assumptions", "Every setting", columns, rows, note, shown=len(rows))
     return Section("Assumptions", [*before, opening, table])
 
 
-def _toml(value: Any) -> str:
+def toml(value: Any) -> str:
+    """A value as TOML writes it on one line."""
     if isinstance(value, dict):
-        pairs = (f"{_toml(key)} = {_toml(part)}" for key, part in value.items() if part is not None)
+        pairs = (f"{toml(key)} = {toml(part)}" for key, part in value.items() if part is not None)
         return f"{{ {', '.join(pairs)} }}"
     if isinstance(value, list):
-        return f"[{', '.join(map(_toml, value))}]"
+        return f"[{', '.join(map(toml, value))}]"
     return json.dumps(value, ensure_ascii=False)
+
+
+def _file_name(portfolio: Portfolio) -> str | None:
+    """None if the portfolio was not read from a file."""
+    return None if portfolio.reading.file in ("", "DataFrame") else PurePath(portfolio.reading.file).name
 
 
 def scenario_text(scenario: Scenario, portfolio: Portfolio) -> str:
     """A scenario file of the settings that were given, with the rent roll and its date pinned."""
     data = scenario.model_dump(mode="json", exclude_unset=True, exclude={"format"})
-    pinned = {"file": PurePath(portfolio.reading.file).name or None, "as_of": portfolio.as_of.isoformat()}
+    pinned = {"file": _file_name(portfolio), "as_of": portfolio.as_of.isoformat()}
     pinned["sheet"] = portfolio.reading.sheet
     data = {"portfolio": data.pop("portfolio", {}) | pinned, **data}
     lines = [f"format = {scenario.format}"]
     for name, part in data.items():
         for table in part if isinstance(part, list) else [part] if part else []:
             lines += ["", f"[[{name}]]" if isinstance(part, list) else f"[{name}]"]
-            lines += [f"{key} = {_toml(value)}" for key, value in table.items() if value is not None]
+            lines += [f"{key} = {toml(value)}" for key, value in table.items() if value is not None]
     return "\n".join(lines)
 
 
@@ -166,8 +170,10 @@ def repeat(
     if scenario is not None:
         known["Seed"] = scenario.simulation.seed
     if portfolio is not None and scenario is not None:
-        blocks += ["Save this beside the input as scenario.toml:", Code(scenario_text(scenario, portfolio))]
-    if command:
+        blocks += ["Save this as scenario.toml, beside the input:", Code(scenario_text(scenario, portfolio))]
+    if portfolio is not None and not _file_name(portfolio):
+        blocks += ["The input was not a file: in Python, use the same table and tenantsim.load_scenario."]
+    elif command:
         blocks += ["Then run:" if blocks else "Run:", Code(command)]
     rows = [(name, str(fact)) for name, fact in (known | dict(facts or {})).items() if fact not in (None, "")]
     table = Table("provenance", "What made these figures", [Column("Item"), Column("Value")], rows, shown=99)

@@ -25,7 +25,8 @@ def printable(text: str) -> str:
 def shorten(text: str, width: int = 24) -> str:
     """One line of at most `width` characters. The end is kept, since it often tells names apart."""
     line = " ".join(printable(text).split())
-    end = width // 4
+    last_word = len(line.rpartition(" ")[2])
+    end = last_word if last_word <= width // 3 else width // 4
     return line if len(line) <= width else f"{line[: width - end - 1].rstrip()}…{line[len(line) - end :]}"
 
 
@@ -67,6 +68,7 @@ def short_money(value: SupportsFloat, currency: str = "", digits: int = 3, *, tr
     x = float(value)
     rounded = float(f"{abs(x):.{digits}g}")
     scale, suffix = next((pair for pair in _SCALES if rounded >= pair[0]), (1.0, ""))
+    digits += digits == 3 and scale >= 1e6 and rounded >= 100 * scale  # so that £155.6m - £11.2m adds up
     text = _significant(x / scale, digits) if rounded >= 0.005 else "0"
     return _signed(x, (_trimmed(text) if trim else text) + suffix, currency_prefix(currency))
 
@@ -127,6 +129,8 @@ def show(value: Estimate | float | str | date | None, kind: Kind, currency: str 
         return money(value, currency)
     if kind == "probability":
         return probability(value)
+    if kind == "count" and isinstance(value, Estimate) and abs(value.value) < 100:
+        return _signed(value.value, f"{abs(value.value):.2f}")
     return share(value) if kind == "share" else count(value) if kind == "count" else number(value)
 
 

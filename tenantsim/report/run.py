@@ -37,14 +37,13 @@ def _drivers(run: Run, tail: Shares) -> str:
         f"The worst 1% of outcomes lose {amounts[1]} on average, {amounts[2]} of it from "
         f"{'the same cause' if worst == usual else CAUSE_WORDS[worst].phrase}."
     )
+    largest = []
     for kind in ("tenant", "property"):
         name = next((name for name in tail[kind] if name not in (VACANT, UNNAMED)), None)
         if name and len(tail[kind]) > 1 and 0 < tail[kind][name].value <= es * (1 + 1e-9):
             share = formats.share(tail[kind][name].value / es, 0)
-            text += (
-                f" The {kind} that carries most of that loss is {formats.shorten(name, 60)}, with {share}."
-            )
-    return text
+            largest.append(f"by {kind} is {formats.shorten(name, 60)} ({share})")
+    return f"{text} The largest share {', and '.join(largest)}." if largest else text
 
 
 def _lead(run: Run, tail: Shares) -> list[str]:
@@ -93,7 +92,7 @@ def _key_figures(run: Run) -> list[KeyFigure]:
 def _repeat(run: Run) -> Section:
     processes = ", ".join(getattr(process, "__name__", "unnamed") for process in run.engine.processes)
     facts = {"Paths": formats.count(run.paths), "Engine": run.engine.name, "Added processes": processes}
-    command = "tenantsim run scenario.toml" if run.portfolio.reading.file and not processes else ""
+    command = "tenantsim run scenario.toml" if not processes else ""
     return closing.repeat(facts, portfolio=run.portfolio, scenario=run.scenario, command=command)
 
 

@@ -15,8 +15,8 @@ _COLUMNS = {
     "net_income": Column("Net income", "money"),
     "occupancy": Column("Occupancy", "share"),
     "vacancy": Column("Vacancy", "share", in_html=False),
-    "terminations": Column("Leases ended", "number"),
-    "defaults": Column("Ended by default", "number"),
+    "terminations": Column("Leases ended", "count"),
+    "defaults": Column("Ended by default", "count"),
 }
 
 
@@ -53,8 +53,8 @@ def income(run: Run) -> Section:
     which = "The weakest" if len(means) > 1 else "The only"
     text = (
         f"{which} {period} is the one from {formats.day(run.starts[weakest])}, with expected net income of "
-        f"{formats.short_money(means[weakest, NET_INCOME], currency)} and a 1 in 10 chance of "
-        f"{formats.short_money(run.deciles[weakest, NET_INCOME, 0], currency)} or less."
+        f"{formats.short_money(means[weakest, NET_INCOME], currency)} and a 9 in 10 chance of "
+        f"{formats.short_money(run.deciles[weakest, NET_INCOME, 0], currency)} or more."
     )
     fans = [
         charts.fan(
@@ -64,7 +64,7 @@ def income(run: Run) -> Section:
             means[:, NET_INCOME],
             currency=currency,
             lines={"Fully let": run.baseline_income},
-            note=f"In each {period}, one path in ten lies below the fan and one above. {sampled}",
+            note=f"In each {period}, at most one path in ten lies below the fan. {sampled}",
         ),
         charts.fan(
             "Occupancy",

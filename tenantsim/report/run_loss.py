@@ -63,7 +63,9 @@ def distribution(run: Run, tail: Shares) -> Section:
     currency, mean = run.portfolio.currency, statistics.mean(run.losses)
     var, es = run.sample.var(LEVEL), run.sample.es(LEVEL)
     low, high = (formats.short_money(run.sample.var(level), currency) for level in (0.1, 0.9))
-    text = f"Eight paths in ten lose {f'between {low} and {high}' if low != high else low}. "
+    zero = formats.short_money(0, currency)
+    usual_loss = f"between {low} and {high}" if low != high else low
+    text = f"Eight paths in ten lose {'nothing' if usual_loss == zero else usual_loss}. "
     text += f"The worst of the {formats.counted(run.paths, 'path')} loses "
     text += f"{formats.short_money(run.losses.max(), currency)}."
     causes = sorted(run.by_cause, key=lambda cause: -run.by_cause[cause].value)

@@ -55,7 +55,7 @@ def expiry_profile(portfolio: Portfolio, years: int) -> Section:
             f"The most exposed year is the one from {formats.day(starts[peak])}, when tenants paying "
             f"{formats.share(exits[peak] / total, 0)} of the rent first become free to leave. "
         )
-    text += f"{formats.share(exits[-1] / total, 0)} of the rent is committed beyond the horizon."
+    text += f"Beyond the horizon, {formats.share(exits[-1] / total, 0)} of the rent is still committed."
 
     ways = {"Expiry": expiry, "Break": option, "Holdover": holdover}
     series = {name: rents[:-1] for name, rents in ways.items() if rents.any() or name == "Expiry"}
@@ -63,8 +63,7 @@ def expiry_profile(portfolio: Portfolio, years: int) -> Section:
     columns = [Column("Year from", "date"), Column("Leases ending", "count"), Column("Rent ending", "money")]
     columns += [Column(f"First way out: {name.lower()}", "money") for name in ways]
     rows = list(zip([*starts[:-1], "Later"], number, ending, *ways.values(), strict=True))
-    blocks: list[Block] = [
-        text,
+    pictures = [
         charts.columns(
             "Rent by the tenant's first chance to leave",
             starts[:-1],
@@ -79,9 +78,9 @@ def expiry_profile(portfolio: Portfolio, years: int) -> Section:
             kind="share",
             note="At each year's end, if every tenant left at the first chance and none defaulted.",
         ),
-        Table("expiries", "Expiry profile of the running leases", columns, rows, shown=0),
     ]
-    return Section(title, blocks)
+    table = Table("expiries", "Expiry profile of the running leases", columns, rows, shown=0)
+    return Section(title, [text, *(pictures if exits[peak] else ()), table])
 
 
 def _holds_over(lease: Lease, as_of: date) -> bool:
@@ -109,8 +108,8 @@ def reliance(portfolio: Portfolio) -> list[Block]:
         for (name, key, _), part, share in zip(gaps, rents, shares, strict=True)
     ]
     text = (
-        f"Of today's rent, {formats.share(shares[0], 0)} comes from tenants whose rating is assumed, and "
-        f"{formats.share(shares[1], 0)} from leases whose end date is."
+        f"Of today's rent, {formats.share(shares[0])} comes from tenants whose rating is assumed, and "
+        f"{formats.share(shares[1])} from leases whose end date is assumed."
     )
     columns = [Column("Gap in the rent roll"), Column("Leases", "count"), Column("Rent a year", "money")]
     columns += [Column("Share of rent", "share"), Column("Filled by")]

@@ -81,3 +81,9 @@ def test_labelled_artists_get_keys_and_log_axes_plain_labels():
     expected = [("line", style.RED, "dashed"), ("bar", style.BLUE, "area"), ("points", style.GREEN, "dot")]
     assert [(key.label, key.colour[:7], key.shape) for key in drawing.keys] == expected
     assert ">1,000<" in drawing.svg and "mathdefault" not in drawing.svg
+
+
+@pytest.mark.parametrize("name", ["W" * 90, "CONSOLIDATED AMALGAMATED HOLDINGS LIMITED", "holdings " * 9])
+def test_long_names_leave_room_for_the_bars(name):
+    axes = axes_of(charts.bars("", [name, "b"], {"": [7.6e8, 1e8]}, currency="£"))
+    assert axes.get_position().width > 0.45

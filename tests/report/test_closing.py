@@ -6,6 +6,7 @@ import pytest
 from tenantsim.model.portfolio import Portfolio, Reading
 from tenantsim.model.scenario import Scenario
 from tenantsim.report import closing
+from tenantsim.report.document import Code
 
 LOAN = {"name": 'A "1"', "balance": 1e6, "rate": 0.05, "maturity": "2030-01-01", "cap_rate": 0.06}
 FULL = Scenario(
@@ -61,3 +62,10 @@ def test_the_printed_scenario_reads_back_the_same():
 def test_the_caution_on_light_tails_says_only_what_holds(changes, cycle, mild):
     text = " ".join(note.text for note in closing.light_tails(Scenario().replace(changes)))
     assert ("market cycle is off" in text, "Basel" in text) == (cycle, mild)
+
+
+def test_a_table_from_python_is_not_passed_off_as_a_file():
+    portfolio = Portfolio(date(2026, 2, 3), (), (), reading=Reading(file="DataFrame"))
+    blocks = closing.repeat(portfolio=portfolio, scenario=Scenario(), command="tenantsim run").blocks
+    code = " ".join(block.text for block in blocks if isinstance(block, Code))
+    assert "as_of" in code and "file =" not in code and "tenantsim run" not in code
