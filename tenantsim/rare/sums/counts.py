@@ -70,7 +70,7 @@ class Poisson(Count):
         return self
 
     def draw(self, draws: Draws) -> Counts:
-        return _by_inversion(stats.poisson(self.rate), draws)
+        return _by_inversion(draws, stats.poisson, self.rate)
 
 
 @dataclass(frozen=True)
@@ -95,10 +95,11 @@ class NegativeBinomial(Count):
         return NegativeBinomial(self.rho, self.order + 1)
 
     def draw(self, draws: Draws) -> Counts:
-        return _by_inversion(stats.nbinom(self.order, 1 - self.rho), draws)
+        return _by_inversion(draws, stats.nbinom, self.order, 1 - self.rho)
 
 
-def _by_inversion(dist: stats.rv_discrete, draws: Draws) -> Counts:
+def _by_inversion(draws: Draws, family: stats.rv_discrete, *shapes: float) -> Counts:
     uniforms = count_uniforms(draws)
-    values = np.arange(dist.ppf(uniforms.min()), dist.ppf(uniforms.max()) + 1).astype(np.int64)
-    return values[np.searchsorted(dist.cdf(values[:-1]), uniforms)]
+    least, most = family.ppf([uniforms.min(), uniforms.max()], *shapes)
+    values = np.arange(int(least), int(most) + 1, dtype=np.int64)
+    return values[np.searchsorted(family.cdf(values[:-1], *shapes), uniforms)]

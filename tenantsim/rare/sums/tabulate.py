@@ -1,4 +1,4 @@
-"""From a SciPy distribution to cells, using its density alone: many have no `sf` below 1e-16."""
+"""From a SciPy distribution to cells, using its density: many have no `sf` below 1e-16."""
 
 import math
 from typing import Any, NamedTuple
@@ -61,15 +61,15 @@ def _left_end(log_density: LogDensity, centre: float, spread: float) -> float:
     return centre - distance
 
 
-def _sliver(log_density: LogDensity, end: float, inner: float) -> Cells:
+def _top_sliver(log_density: LogDensity, inner: float, end: float) -> Cells:
     """The last hair's breadth of a bounded support, where the density may be 0 or infinite."""
-    width = abs(inner - end)
-    near, far = log_density(np.array([inner, inner + (inner - end)]))
+    width = end - inner
+    near, far = log_density(np.array([inner, inner - width]))
     power = (far - near) / math.log(2)
     if not power > -1:
         return atoms([], [])
     log_mass = near + math.log(width) - math.log1p(power)
-    return atoms([min(end, inner)], [log_mass])._replace(width=np.array([width]))
+    return atoms([inner], [log_mass])._replace(width=np.array([width]))
 
 
 def _beyond(tail: FarTail) -> Cells:
@@ -95,12 +95,12 @@ def _continuous(dist: Any) -> Tabulation:
         ends = [_beyond(tail)]
     else:
         tail = FarTail(log_density, high - max(1e-9 * spread, 1e-10 * abs(high)), math.inf, math.inf)
-        ends = [_sliver(log_density, high, tail.end)]
+        ends = [_top_sliver(log_density, tail.end, high)]
     if math.isinf(low):
         start = _left_end(log_density, centre, spread)
     else:
         start = low + max(1e-12 * spread, 1e-10 * abs(low))
-        ends.append(_sliver(log_density, low, start))
+        ends.append(atoms([low], dist.logcdf([start]))._replace(width=np.array([start - low])))
     edges = _edges(start, tail.end, centre, spread)
     if math.isfinite(high):  # the tail's relative error stays small only if cells shrink with it
         edges = np.union1d(edges, high - np.geomspace(high - tail.end, high - centre, 2048)[1:])
@@ -116,6 +116,8 @@ def _whole_numbers(dist: Any) -> Tabulation:
     low, high = map(float, dist.support())
     mean = float(dist.mean())
     centre = float(round(mean)) if math.isfinite(mean) else low
+    if dist.pmf(centre) == 1 and dist.pmf(centre + 1) == 0:
+        low = high = centre
     tail = FarTail(log_density, high + 0.5, math.inf, math.inf)
     if math.isinf(high):
         tail = far_tail(log_density, centre, 1.0, limit=2.0**44)

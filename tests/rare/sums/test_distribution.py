@@ -60,6 +60,7 @@ def test_the_table_holds_the_tail_and_its_inverse_down_to_1e_300(dist):
     [
         stats.beta(0.5, 0.5),
         stats.triang(0.3),
+        stats.weibull_min(0.3, scale=1e3),
         stats.truncnorm(0.1, 2),
         stats.dgamma(0.5),
         stats.rv_histogram(([3, 0, 1], [0, 1, 2, 3]))(),

@@ -64,6 +64,7 @@ def test_ties_for_the_largest_term_count_once(method):
         (stats.cauchy(2, 3), 1000, stats.cauchy(10, 15).sf(1000)),
         (stats.cauchy(2, 3), -20, stats.cauchy(10, 15).sf(-20)),
         (stats.pareto(2), 1e150, 5e-300),
+        (stats.weibull_min(0.1), 1e20, 5 * math.exp(-100)),
         (stats.lomax(1, scale=1e4), 1e304, 5e-300),
     ],
 )
@@ -148,6 +149,7 @@ def test_compound_poisson_does_not_underflow():
         (lambda: rare.sum_tail(stats.norm(), 0, 0), 1),
         (lambda: rare.compound_poisson_tail(0, stats.expon(), 1), 0),
         (lambda: rare.compound_poisson_tail(2, stats.expon(), 0), 1),
+        (lambda: rare.compound_poisson_tail(2, stats.poisson(0), 1), 0),
     ],
 )
 def test_certainties_are_exact(found, right):
