@@ -26,6 +26,7 @@ def command(
     as_json: common.Json = False,
 ) -> None:
     """Show how a file is read: columns, rows left out, totals and assumptions."""
+    from tenantsim.engines.debt import prepare_debt
     from tenantsim.engines.prepare import prepare
     from tenantsim.report.check import check_document, check_summary
 
@@ -33,7 +34,9 @@ def command(
     portfolio, scenario = common.load(
         source, assignments, as_of=as_of, years=years, paths=paths, seed=seed, warn=False
     )
-    warnings = [*portfolio.warnings, *prepare(portfolio, scenario).warnings]
+    setup = prepare(portfolio, scenario)
+    debt = prepare_debt(setup)
+    warnings = [*portfolio.warnings, *setup.warnings, *(debt.warnings if debt else ())]
     written = check_document(portfolio, scenario, warnings).write(folder) if folder else None
     if as_json:
         terminal.warn(*warnings)

@@ -13,7 +13,7 @@ from tenantsim.model.errors import InputError
 from tenantsim.model.version import __version__
 
 BAD_INPUT = 2
-COMMANDS = ("run", "check", "init", "sweep", "compare", "tail", "explain", "calibrate", "credit")
+COMMANDS = ("run", "check", "init", "sweep", "compare", "tail", "explain", "size", "calibrate", "credit")
 
 
 class _Program(TyperGroup):

@@ -47,3 +47,10 @@ def test_scenario_warnings_are_shown_once_and_kept(tmp_path):
     assert outcome.err.count("beyond the horizon") == 1
     assert "beyond the horizon" in outcome.json["warnings"][-1]
     assert json.loads((tmp_path / "summary.json").read_text()) == outcome.json
+
+
+def test_debt_is_checked_too():
+    loan = '{ name = "Senior", balance = 1e7, rate = 0.05, maturity = 2020-12-31, cap_rate = 0.06 }'
+    outcome = invoke("check", EXAMPLE, "--set", f"loans=[{loan}]", "--json")
+    assert outcome.code == 2
+    assert "Senior" in outcome.err
