@@ -15,6 +15,7 @@ _NOT_A_DATE = "is not a date. Write one such as 2031-12-31, or leave the cell em
 _TIME = re.compile(
     r"(?:(?<=\d)t|,? )\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]m)? ?(?:z|utc|[-+]\d\d:?\d\d)?$"
 )
+_USUAL = re.compile(r"(?!.*1900|1899|0+\D)(\d{1,4})[-/.](\d\d?)[-/.](\d{1,4})", re.ASCII)
 _NOISE = re.compile(r"^(?:mon|tus|wed|thu|fri|sat|sun|tu)[a-z]*\b|(?<=\d)(?:st|nd|rd|th)\b|\bof\b")
 _EMPTY_DATES = re.compile(r"0+|0+\D0+\D0+|0?[01]\D0?[01]\D1900|1900\D01\D0[01]|1899\D12\D3[01]|00:00:00")
 
@@ -66,6 +67,8 @@ def parse_date(cell: Cell, *, latest_year: int, month_end: bool = False) -> Day 
         return _from_number(cell)
     if len(cell) > 60:
         raise Unreadable(_NOT_A_DATE)
+    if usual := _USUAL.fullmatch(cell):
+        return _from_parts(*usual.groups(), latest_year=latest_year)
     text = _TIME.sub("", fold(cell).replace("–", "-").strip("'*† "))
     if _EMPTY_DATES.fullmatch(text):
         return None
@@ -79,6 +82,10 @@ def parse_date(cell: Cell, *, latest_year: int, month_end: bool = False) -> Day 
         raise Unreadable(_NOT_A_DATE)
     if len(parts) == 2 or "q" in parts:
         return _from_month(parts, latest_year, month_end)
+    return _from_parts(*parts, latest_year=latest_year)
+
+
+def _from_parts(*parts: str, latest_year: int) -> Day:
     first, second, third = parts
     if len(first) == 4 and first.isdigit():
         dmy = mdy = _build(first, second, third, latest_year)

@@ -13,6 +13,7 @@ Cell = str | float | date  # "" is an empty cell
 Range = tuple[tuple[int, int], tuple[int, int]]  # first and last (row, column), counted from 0
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad\u202a\u202c\x00\x1a"))
+_CONTROL = re.compile(r"\x1b\[[0-9;]*m|[\x01-\x08\x0e-\x1b\x7f]")  # these would act on a terminal
 _FORCED_TEXT = re.compile(r'="([^"]*)"')  # how exports keep Excel from dropping leading zeros
 
 
@@ -32,10 +33,10 @@ class Grid:
 
 def tidy_text(text: str) -> str:
     if not text.isascii() or not text.isprintable():
-        text = text.translate(_INVISIBLE).replace("_x000D_", " ")
+        text = _CONTROL.sub("", text).translate(_INVISIBLE)
     if text.startswith('="') and (forced := _FORCED_TEXT.fullmatch(text)):
         text = forced[1]
-    return " ".join(text.split())
+    return " ".join(text.replace("_x000D_", " ").split())
 
 
 def tidy(value: Any) -> Cell:

@@ -133,6 +133,8 @@ def _continues(grid: Grid, index: int, known: frozenset[str]) -> bool:
     if any(re.search(r"vacant|leerstand|leegstand", as_text(cell), re.IGNORECASE) for cell in cells.values()):
         return False
     shares = [_known_share(cell, known) for cell in cells.values()]
+    if len(cells) == 1:
+        return shares[0] == 1
     if 2 * sum(share == 1 for share in shares) >= len(cells) + (min(cells) <= min(above)):
         return True
     below = grid.rows[index + 1 : index + 9]

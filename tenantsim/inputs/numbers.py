@@ -37,6 +37,11 @@ def _style(decimal: str, group: str) -> re.Pattern[str]:
 
 _STYLES = (_style(".", ","), _style(",", "."))
 _TYPOGRAPHY = str.maketrans("−–—’‘`´\u00a0\u202f\u2009％", "---''''   %")
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+_USUAL = re.compile(
+    r"([$£€]?) ?(?=.*[.,])([1-9]\d{0,2}([.,])\d{3}(?:\3\d{3}){0,2}|\d{1,12})(?:(?!\3)([.,])(\d\d?))?",
+    re.ASCII,
+)
 _PARTS = re.compile(r"([-+( ]*)([\d.,][\d.,' ]*(?:[eE][-+]?\d+)?)(.*)", re.ASCII)
 _FOOTNOTE = re.compile(r"(?<=\d) ?(?:\*+|[¹²³⁴†‡]+| \([1-9a-z]\)|\[\d\])$")
 _SCALES = {"k": 1e3, "m": 1e6, "mn": 1e6, "mio": 1e6, "mln": 1e6, "million": 1e6, "bn": 1e9}
@@ -62,8 +67,11 @@ def parse_number(text: str) -> Number | None:
     """Both readings of `text`, or None if it stands for no value."""
     if text.isascii() and text.isdigit() and len(text) < 16:
         return Number(float(text), float(text))
+    if usual := _USUAL.fullmatch(text):
+        return _usual_number(*usual.groups())
     if len(text) > 80:
         raise Unreadable(_NOT_A_NUMBER)
+    text = text if text.isascii() else text.translate(_FULL_WIDTH)
     text = _FOOTNOTE.sub("", text.translate(_TYPOGRAPHY)).lower().removeprefix("'")
     currency = currency_in(text)
     if currency:
@@ -84,6 +92,14 @@ def parse_number(text: str) -> Number | None:
     if point is None and comma is None:
         raise Unreadable(_NOT_A_NUMBER)
     return Number(point, comma, percent, currency, measure)
+
+
+def _usual_number(sign: str, whole: str, group: str | None, mark: str | None, cents: str | None) -> Number:
+    """The short way for the commonest forms, such as $1,250.00 and 1.250."""
+    value = float(f"{whole.replace(group or ' ', '')}.{cents or 0}")
+    other = float(whole.replace(group, ".")) if group and not mark and whole.count(group) == 1 else None
+    is_point = mark == "." if mark else group == ","
+    return Number(value, other, False, sign) if is_point else Number(other, value, False, sign)
 
 
 def _suffix(text: str, is_money: bool) -> tuple[float, str]:

@@ -1,29 +1,34 @@
 """Read a rent roll, as a property system or a person saved it, into a portfolio."""
 
+import gc
 import warnings
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from datetime import date, datetime
 from functools import partial
 
 from pydantic import ValidationError
 
 from tenantsim.inputs.files import Source, read_document
-from tenantsim.inputs.roll.amounts import PER_YEAR, Money, area_basis, order_rents
+from tenantsim.inputs.roll.amounts import Money
 from tenantsim.inputs.roll.audit import audit
 from tenantsim.inputs.roll.fields import Fields, assign_fields, header_score, known_words
 from tenantsim.inputs.roll.findings import Findings
-from tenantsim.inputs.roll.layout import Kind, Line, classify_rows, fill_merged, is_in
+from tenantsim.inputs.roll.folding import Folder
+from tenantsim.inputs.roll.layout import Kind, Line, classify_rows
 from tenantsim.inputs.roll.leases import group_leases
-from tenantsim.inputs.roll.records import Folder, Record, typed_rows
+from tenantsim.inputs.roll.records import Record, typed_rows
+from tenantsim.inputs.roll.rent_choice import PER_YEAR, area_basis, order_rents
+from tenantsim.inputs.roll.row_words import is_in
+from tenantsim.inputs.roll.sections import apply_sections, fill_merged
 from tenantsim.inputs.roll.spaces import SpaceBuilder
 from tenantsim.inputs.roll.succession import arrange
-from tenantsim.inputs.roll.tenants import gather_tenants, key_names, resolve_aliases
+from tenantsim.inputs.roll.tenants import gather_tenants, identify_tenants
 from tenantsim.inputs.roll.totals import reconcile, settle_totals
 from tenantsim.inputs.roll.valuation_date import stated_date
 from tenantsim.inputs.rows import row_text
 from tenantsim.inputs.table import Table, choose_sheet
-from tenantsim.inputs.tenant_names import tenant_key
 from tenantsim.inputs.words import says
 from tenantsim.model.errors import InputError, TenantsimWarning
 from tenantsim.model.portfolio import Portfolio, Reading
@@ -83,6 +88,19 @@ def read_rent_roll(
     return portfolio
 
 
+@contextmanager
+def _without_cycle_collection() -> Iterator[None]:
+    """Python would search the growing heap for cycles again and again, and the rows have none."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_without_cycle_collection()
 def read_portfolio(
     source: Source, settings: PortfolioSettings, classes: Sequence[str] | None = None
 ) -> Portfolio:
@@ -90,6 +108,7 @@ def read_portfolio(
     table, fields = _open(source, settings)
     shared_rents = fill_merged(table, fields)
     lines = classify_rows(table, fields)
+    apply_sections(table, lines)
     notes = [row_text(row) for row, line in zip(table.rows, lines, strict=True) if line.label == "note"]
     lines = _leave_out(table, lines, Kind.OTHER)
     is_rate = area_basis(fields["rent"][0]) is not None
@@ -109,19 +128,12 @@ def read_portfolio(
     if not is_rate:
         reconcile(table, totals, ((r.row, (r.rent or 0) / PER_YEAR[money.period]) for r in running))
 
-    if settings.tenant:
-        for record in records:
-            record.tenant = record.tenant if record.vacant else settings.tenant
-    elif not has_tenants:
+    if not (has_tenants or settings.tenant):
         table.warnings.append(
             "The file has no tenant column, so its leases were taken as separate tenants, which hides any "
             "concentration; portfolio.tenant names one tenant for all, and portfolio.columns a column."
         )
-    key_names(records, findings)
-    aliased = resolve_aliases(records, settings.aliases, table.warnings)
-    for record in records:
-        if record.tenant_key in aliased:
-            record.tenant_key = tenant_key(aliased[record.tenant_key])
+    aliased = identify_tenants(records, settings, findings, table.warnings)
     lettings = group_leases(records, as_of, findings)
     slots = arrange(lettings, as_of, findings, table.skipped)
     spaces = SpaceBuilder(table, slots, as_of, findings).spaces()

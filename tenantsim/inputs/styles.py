@@ -11,6 +11,7 @@ from tenantsim.inputs.numbers import Unreadable, currency_in, parse_number
 from tenantsim.inputs.words import fold
 
 _NUMERIC_DATE = re.compile(r"(?<![\d.])\d\d?[-/.] ?\d\d?[-/.] ?(?:\d{4}|\d\d)(?!\d)")
+_SHAPE = str.maketrans("23456789", "1" * 8)  # 1,250 and 3,470 prove the same
 _MANY_FIRSTS = 5
 
 
@@ -37,7 +38,7 @@ class FileStyle:
     @cached_property
     def decimal(self) -> str | None:
         marks = set()
-        for text in self._texts:
+        for text in {text.translate(_SHAPE) for text in self._texts}:
             try:
                 if ("." in text or "," in text) and not date_pattern().fullmatch(text):
                     marks.add(number.mark if (number := parse_number(text)) else "")

@@ -3,16 +3,19 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable, Mapping
-from functools import cache
+from functools import cache, lru_cache
 
 from rapidfuzz.fuzz import ratio
 
-from tenantsim.inputs.words import fold, phrases
+from tenantsim.inputs.words import WORD, fold, phrases
 
 _SYSTEM_CODE = re.compile(
     r"(?:[(\[] ?#?(?:[a-z]{1,4}[-_ ]?\d{3,}|\d{4,})[a-z]? ?[)\]]"  # (t0000011)
     r"|#\s?\d{3,}|(?: [-–|/] ?| )(?:[a-z]{1,3}-?\d{5,}|0\d{4,})| [-–|/] ?(?:[a-z]{1,3}-?\d{4}|\d{5,}))\W*$"
 )
+_DIGIT = re.compile(r"\d")
+_SPACE = re.compile(r" (?!\d)|(?<!\d) ")  # but not between numbers: 1.1 is not 11
+_MARKS = re.compile(r"\d+|\b(?:[a-z]{1,2}|[ivx]+)$")  # what sets Fund II and Block B apart
 _NEAR = 88  # RapidFuzz's ratio, out of 100
 _WINDOW = 6
 
@@ -27,17 +30,19 @@ def _is_placeholder(words: str) -> bool:
 
 
 def _words(text: str) -> str:
-    return " ".join(re.findall(r"[^\W_]+", re.sub(r"['’`]", "", text).replace("&", " and ")))
+    return " ".join(WORD.findall(text.replace("'", "").replace("’", "").replace("&", " and ")))
 
 
 def without_code(name: str) -> str:
     """A name without a leading star or a trailing system code."""
     name = name.strip("* ") or name
-    code = _SYSTEM_CODE.search(name.lower()) if len(name) < 300 else None
-    stem = name[: code.start()].strip() if code else name
-    return name if _is_placeholder(_words(fold(stem))) else stem
+    code = _SYSTEM_CODE.search(name.lower()) if len(name) < 300 and _DIGIT.search(name) else None
+    if not code or _is_placeholder(_words(fold(name[: code.start()]))):
+        return name
+    return name[: code.start()].strip()
 
 
+@lru_cache(maxsize=2**17)
 def _stem(name: str) -> str:
     words = _words(fold(without_code(name)))
     for article in (words.removeprefix("the "), words.removesuffix(" the")):
@@ -51,7 +56,7 @@ def _stem(name: str) -> str:
 
 def tenant_key(name: str) -> str:
     """A name without its case, accents, spacing, punctuation, legal form and system code."""
-    return re.sub(r"(?<!\d) | (?!\d)", "", _stem(name)) or name.casefold()
+    return _SPACE.sub("", _stem(name)) or name.casefold()
 
 
 def near_matches(rents: Mapping[str, float]) -> dict[str, str]:
@@ -63,16 +68,14 @@ def near_matches(rents: Mapping[str, float]) -> dict[str, str]:
     stems = {name: _stem(name) for name in rents}
     groups = defaultdict(list)
     for name, stem in stems.items():
-        marks = re.findall(
-            r"\d+|\b[a-z]{1,2}$|\b[ivx]+$",
-            phrases("tenants", "descriptive").removed_from(re.sub(r"(?<=\d)g\b", "g_", stem)),
-        )
+        marks = _MARKS.findall(phrases("tenants", "descriptive").removed_from(stem))
         groups[tuple(marks)].append(name)
     leader = {name: name for name in rents}
 
     def find(name: str) -> str:
         while leader[name] != name:
-            leader[name] = name = leader[leader[name]]
+            leader[name] = leader[leader[name]]
+            name = leader[name]
         return name
 
     def join(first: str, second: str) -> None:

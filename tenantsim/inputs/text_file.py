@@ -59,10 +59,11 @@ def _decode(name: str, data: bytes, encoding: str | None, warnings: list[str]) -
         raise InputError(
             f"portfolio.encoding: unknown encoding {encoding!r}. Try 'utf-8', 'utf-16' or 'cp1252'."
         ) from None
-    except ValueError:
+    except ValueError as error:
         if encoding:
+            line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
             raise InputError(
-                f"{name}: it cannot be read as {encoding}. Save it as UTF-8, or set portfolio.encoding."
+                f"{name}, line {line}: it is not {encoding}. Save it as UTF-8, or set portfolio.encoding."
             ) from None
     return _decode_legacy(name, data, warnings)
 
@@ -72,6 +73,10 @@ def _decode_legacy(name: str, data: bytes, warnings: list[str]) -> str:
     sample = b"\n".join(islice((line for line in io.BytesIO(data) if not line.isascii()), 500))[:100_000]
     usual = {codec: len(_USUAL.findall(sample.decode(codec, "replace"))) for codec in _WESTERN}
     codec = max(usual, key=usual.__getitem__)
+    as_utf8 = sample.decode("utf-8", "replace")
+    if 2 * as_utf8.count("\ufffd") < sum(not letter.isascii() for letter in as_utf8):
+        warnings.append(f"{name} has stray bytes that are not UTF-8; check the names that show \ufffd.")
+        return data.decode("utf-8", "replace")
     unusual = sum(byte > 127 for byte in sample) - usual[codec]
     if len(re.findall(rb"[\x80-\xff]{4}", sample)) > 2:  # whole words of another script
         from charset_normalizer import from_bytes

@@ -8,6 +8,7 @@ from functools import cache, lru_cache
 from importlib.resources import files
 from typing import Any
 
+WORD = re.compile(r"[^\W_]+")
 _SIGNS = str.maketrans({"/": " per ", "%": " pct ", "#": " no ", "&": " and ", "ø": "o", "æ": "a", "ł": "l"})
 
 
@@ -28,7 +29,7 @@ def fold(text: str) -> str:
 @lru_cache(maxsize=4096)
 def plain(text: str) -> str:
     """Folded words with single spaces between them: "Rent/SqFt (£)" is "rent per sqft"."""
-    return " ".join(re.findall(r"[^\W_]+", fold(text).translate(_SIGNS)))
+    return " ".join(WORD.findall(fold(text).translate(_SIGNS)))
 
 
 def heading_words(text: str) -> str:
@@ -75,4 +76,9 @@ def says(text: str, key: str) -> bool:
 
 def is_blank(text: str) -> bool:
     """Whether `text` stands for no value: nothing, a dash, "n/a"."""
-    return len(text) < 20 and (not text.strip("-–—−. ") or says(text, "blank"))
+    return len(text) < 20 and text.lower().strip("-–—−. ") in _blanks()
+
+
+@cache
+def _blanks() -> frozenset[str]:
+    return frozenset(["", *(word.lower().strip(".") for word in vocabulary("values")["blank"])])

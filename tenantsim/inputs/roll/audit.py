@@ -46,10 +46,9 @@ def audit(lettings: list[Letting], as_of: date, has_ends: bool, findings: Findin
             f"{_rent(expired) / total:.0%} of the rent has expired by {as_of}, so the valuation date may be "
             "too late for this file; --as-of sets it."
         )
-    later = _rent([letting for letting in lettings if letting.first.is_future(as_of)])
-    if later > max(total, 0):
+    if sum(letting.first.is_future(as_of) for letting in lettings) > 2 * len(running):
         warnings.append(
-            f"Most of the rent starts after {as_of}, so the valuation date may be too early for this file; "
+            f"Most leases start after {as_of}, so the valuation date may be too early for this file; "
             "--as-of sets it."
         )
     return warnings

@@ -30,6 +30,7 @@ _AMOUNTS = ("rent", "market_rent", "step_rent", "deposit", "holding_cost", "turn
 _MEASURED = (*_AMOUNTS, "area", "escalation", "pd", "term")  # their headers may name a measure
 _NUMBERED = ("break", "step_date", "step_rent")  # "Break 1", "Break 2"
 _SEVERAL = (*_NUMBERED, "rent", "market_rent", "rating")
+_VAGUE = ("name", "amount", "rate")  # these take their meaning from the group above
 EXACT, PARTIAL, LOOSE = range(3)
 
 
@@ -105,7 +106,7 @@ def _meanings(heading: Heading) -> tuple[tuple[int, int, str, str], ...]:
     if heading.group:
         alone, grouped = _meanings(Heading(heading.parts)), _meanings(heading.in_group())
         is_clear = any(tier == EXACT and rank < 200 for tier, rank, _, _ in alone)
-        return alone if is_clear and plain(heading.text) not in ("name", "amount", "rate") else grouped
+        return alone if is_clear and without_measures(plain(heading.text)) not in _VAGUE else grouped
     full = spelled(heading.text)
     for key in LEASING_KEYS:  # but "Term (years)" is the length of the present lease
         if key.replace("_", "") == full.removesuffix("pct").replace(" ", "") and not re.search(
@@ -218,9 +219,13 @@ def _sample(table: Table, column: int) -> list[Cell]:
     return list(islice((cell for cell in cells if not is_blank(as_text(cell))), 200))
 
 
+@lru_cache(maxsize=2**15)
 def is_dated(cell: Cell) -> bool:
     if isinstance(cell, str):
-        return bool(date_pattern().search(fold(cell)) or re.fullmatch(r"\d{5}(\.\d+)?|\d{8}|Q\d.*", cell))
+        return bool(
+            date_pattern().search(fold(cell))
+            or re.fullmatch(r"\d{5}(\.\d+)?|\d{8}|Q\d.*|\d{4}[-/]\d\d?|\d\d? \d\d? \d{4}", cell)
+        )
     return not isinstance(cell, float) or 10_000 <= cell < 100_000 or 1.9e7 < cell < 3e7
 
 
@@ -247,7 +252,7 @@ def _fits(match: Match, sample: list[Cell], fallback: bool) -> bool:
     elif field == "escalation":
         fitting = sum(not is_dated(cell) for cell in sample)
     elif field in _MEASURED:
-        fitting = sum(is_value(c) and not _is_plainly_date(c) or says(as_text(c), "zero") for c in sample)
+        fitting = sum((is_value(c) and not _is_plainly_date(c)) or says(as_text(c), "zero") for c in sample)
     elif field == "frequency":
         fitting = sum(bool(measure_in(plain(text), "period")) or text in "MQAY" for text in texts)
     elif field == "rating" and unsure:

@@ -34,7 +34,7 @@ _SENTENCES = {
     "vacant_with_rent": "A rent but no tenant, so taken as vacant at that market rent",
     "vacant_with_tenant": "Marked vacant though a tenant is named, and taken as vacant",
     "odd_rate": "The rent per area is far from the rest",
-    "odd_market_rent": "The market rent is far from the contract rent, so check that both are for the same period",
+    "odd_market_rent": "The market rent is far from the contract rent, so check the period of each",
     "odd_step": "A rent step is far from the rent before it, so check that both are for the same period",
 }
 

@@ -3,14 +3,14 @@
 import re
 from dataclasses import dataclass
 from enum import Enum, auto
-from functools import lru_cache
 
-from tenantsim.inputs.grid import Cell, as_text, examples
+from tenantsim.inputs.grid import Cell, as_text
 from tenantsim.inputs.headers import Header, is_value
-from tenantsim.inputs.roll.fields import Fields, header_score, is_dated
+from tenantsim.inputs.roll.fields import Fields, header_score, is_dated, known_words
+from tenantsim.inputs.roll.row_words import charge_kind, is_all, is_in, is_vacant, section_label
 from tenantsim.inputs.rows import row_text
 from tenantsim.inputs.table import Table
-from tenantsim.inputs.words import is_blank, phrases, plain, says
+from tenantsim.inputs.words import heading_words, is_blank, phrases, plain, says
 
 _UNIT_NUMBER = re.compile(r"((unit|suite|shop|ste|flat) )?(\w{0,3}[-. ]?\d+\w?|[a-z])", re.IGNORECASE)
 _IDENTITY = ("property", "unit", "lease", "tenant")
@@ -37,64 +37,6 @@ class Line:
     sector: str = ""
     tenant: str = ""
     section: int = 0
-
-
-def is_in(text: str, key: str) -> bool:
-    return phrases("rows", key).is_in(plain(text))
-
-
-def is_all(text: str, key: str) -> bool:
-    return phrases("rows", key).is_all_of(plain(text))
-
-
-def is_vacant(tenant: str, has_end: bool = False) -> bool:
-    """Whether a tenant's name stands for an empty unit, unlike Void Studios with a lease."""
-    words = plain(tenant)
-    if phrases("rows", "vacant").is_all_of(words):
-        return True
-    return phrases("rows", "vacant_first_word").begins(words) and (
-        not has_end or bool(re.match(r"\W*\w+ ?[-(:,/–]", tenant))
-    )
-
-
-@lru_cache(maxsize=1024)
-def charge_kind(code: str) -> str:
-    """One of "base", "other" and "unknown"."""
-    if is_in(code, "doubtful_charge"):
-        return "unknown"
-    return "other" if is_in(code, "other_charge") else "base" if is_in(code, "base_charge") else "unknown"
-
-
-def fill_merged(table: Table, fields: Fields) -> dict[int, int]:
-    """Copy merged cells down. Gives, for each row that shares a merged rent, the number of the first."""
-    rows, owner = table.grid.rows, {m.column: field for field, found in fields.items() for m in found}
-    place, shared = table.columns, {}
-    copies = []
-    for (top, column), (bottom, _) in table.grid.merged:
-        field = owner.get(column)
-        for below in range(top + 1, min(bottom + 1, len(rows))) if top > table.header_block.last else ():
-            own = {
-                name
-                for name in ("unit", "tenant", "rent")
-                if name in place and rows[below][place[name]] != ""
-            }
-            is_record = bool(own - {"rent"}) or (
-                bool(own) and not place.keys() & {"unit", "charge", "step_date"}
-            )
-            if field == "rent" and is_record:
-                shared[top + 1] = shared[below + 1] = top + 1
-            elif is_record and field not in (
-                None,
-                "area",
-                "market_rent",
-                "deposit",
-                "holding_cost",
-                "turnover_cost",
-            ):
-                copies.append((below, column, rows[top][column]))
-    for row, column, cell in copies:
-        rows[row][column] = cell
-    return shared
 
 
 class Classifier:
@@ -161,9 +103,9 @@ class Classifier:
             return total
         own = {field for field, text in texts.items() if text} | ({"dates"} if dated else set())
         tenant = texts["tenant"]
-        if own - {"property"} == {"tenant"} and "unit" in self.usual and charge_kind(tenant) == "other":
-            if len(tenant.split()) < 3 and self.usual >= {"dates"}:
-                return Line(Kind.OTHER, f"{tenant}: not base rent")
+        is_loose_name = own - {"property"} == {"tenant"} and self.usual >= {"unit", "dates"}
+        if is_loose_name and len(tenant.split()) < 3 and charge_kind(tenant) == "other":
+            return Line(Kind.OTHER, f"{tenant}: not base rent")
         if own & {"unit", "lease", "tenant"}:
             return Line(Kind.RECORD)
         if not self.usual & {"unit", "lease", "tenant"} and (
@@ -196,20 +138,16 @@ class Classifier:
             return Line(Kind.HEADING, text)
         if text in self.titles:
             return Line(Kind.OTHER, "repeated title")
-        if len(cells) >= 3 and not values and self._starts_table(index):
+        if len(cells) - values >= 2 and values < 2 and not dated and self._starts_table(index):
             return Line(Kind.OTHER, "header")
         is_note = re.match(r"[*†¹²³]|\(\w\)|\[\d\]|\d[.)] ", first) or phrases("rows", "note").begins(
             plain(first)
         )
         if (
-            len(cells) <= 2
-            and not dated
-            and not texts["tenant"].startswith("*")
-            and is_note
-            or first.endswith(":")
-        ):
+            len(cells) <= 2 and not dated and not texts["tenant"].startswith("*") and is_note
+        ) or first.endswith(":"):
             return None if is_in(first, "total") else Line(Kind.OTHER, "note")
-        if len(cells) > 1 or next(iter(cells)) in self.details and values:
+        if len(cells) > 1 or (next(iter(cells)) in self.details and values):
             return None
         if texts["unit"] and _UNIT_NUMBER.fullmatch(first):
             return Line(Kind.RECORD)
@@ -226,9 +164,11 @@ class Classifier:
     def _starts_table(self, index: int) -> bool:
         """Whether a row is a header other than the first. One that moves the columns is a problem."""
         table = self.table
+        if sum(_is_header_text(as_text(cell)) for cell in table.rows[index]) < 2:
+            return False
         header = Header.single(table.grid, table.row_numbers[index] - 1)
         score = header_score(header, {})
-        is_same = [plain(heading.text) for heading in header.headings] == list(map(plain, table.headers))
+        is_same = all(plain(header.headings[c].text) == plain(table.headers[c]) for c in self.place.values())
         if is_same or score % 100 < 3:
             self.in_other_table = not is_same and (
                 score >= 100 or is_in(row_text(table.rows[index]), "summary")
@@ -261,7 +201,7 @@ class Classifier:
             own = {f for f, text in texts.items() if text and self.place[f] != column and f != "property"}
             own -= (
                 {"tenant"}
-                if texts["tenant"] in self.names and is_pure or is_value(texts["tenant"])
+                if (texts["tenant"] in self.names and is_pure) or is_value(texts["tenant"])
                 else set()
             )
             if is_summary:
@@ -290,20 +230,15 @@ class Classifier:
         return bool(rests & self.names - {""})
 
 
-def section_label(text: str) -> tuple[str, str] | None:
-    """The field and the name in a heading such as "Building: North Plaza"."""
-    label, colon, name = text.partition(":")
-    for field in ("property", "tenant", "sector") if colon and name.strip() else ():
-        if phrases("headers", f"fields.{field}.names").is_all_of(plain(label)):
-            return field, name.strip()
-    return None
+def _is_header_text(text: str) -> bool:
+    words = heading_words(text).split()
+    return bool(words) and 2 * len(known_words().intersection(words)) > len(words)
 
 
 def classify_rows(table: Table, fields: Fields) -> list[Line]:
     classifier = Classifier(table, fields)
     lines = [classifier.classify(index) for index in range(len(table))]
     _mark_closing_summary(table, lines)
-    _apply_sections(table, lines)
     return lines
 
 
@@ -323,45 +258,3 @@ def _mark_closing_summary(table: Table, lines: list[Line]) -> None:
         )
         if not is_numbered and any(line.label == "summary" for line in neighbours):
             lines[index] = Line(Kind.OTHER, "summary")
-
-
-def _apply_sections(table: Table, lines: list[Line]) -> None:
-    """Give each row the property, sector or tenant of the heading above it."""
-    state = {"property": "", "sector": "", "tenant": ""}
-    for title in table.titles:
-        if (labelled := section_label(title)) and labelled[0] == "property" and title.count(":") == 1:
-            state["property"] = labelled[1]
-    records = [index for index, line in enumerate(lines) if line.kind is Kind.RECORD] or [0]
-    headings = [index for index, line in enumerate(lines[: records[-1]]) if line.kind is Kind.HEADING]
-    above_headers = {index for index in headings if lines[index + 1].label == "repeated header"}
-    if above_headers and table.titles and not state["property"] and headings[0] > records[0]:
-        state["property"] = table.titles[-1]
-    has_sections = bool(headings) and headings[0] < records[0]
-    section, strays = 0, []
-    for index, line in enumerate(lines):
-        if line.kind is Kind.HEADING:
-            name = re.sub(r"\s*[-(]\s*(\w[\w'’]*)\.?\)?$", _unless_continued, line.label)
-            field, name = section_label(name) or ("", name)
-            cell = {f: table.rows[index][table.index(f)] != "" for f in ("property", "tenant") if f in table}
-            is_inline = cell.get("tenant") and table.index("tenant") > min(table.columns.values())
-            is_section = (
-                field or cell.get("property") or index in above_headers or (has_sections and not is_inline)
-            )
-            if index < records[-1] and (is_section or index < records[0]):
-                field = field or ("sector" if is_all(name, "sector_section") else "property")
-                if not is_all(name, "status_section") and state[field] != name:
-                    state[field], section = name, section + 1
-                line.label = "section heading"
-            else:
-                if cell.get("tenant"):
-                    strays.append(f"row {table.row_numbers[index]}, {line.label!r}")
-                line.label = "note"
-            line.kind = Kind.OTHER
-        line.property, line.sector, line.tenant = state.values()
-        line.section = section
-    if strays:
-        table.warnings.append(f"Rows with nothing but a name were left out as notes: {examples(strays)}.")
-
-
-def _unless_continued(ending: re.Match[str]) -> str:
-    return "" if is_all(ending[1], "continued") else ending[0]

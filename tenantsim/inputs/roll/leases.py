@@ -36,10 +36,19 @@ def natural(name: str) -> tuple[str, str]:
 def content(record: Record) -> str:
     """Everything that a row says, to tell apart and to order rows with the same identifiers."""
     r = record
-    return repr(
-        (r.start, r.end, r.rent, r.area, r.market_rent, r.breaks, r.steps, r.escalation, r.rent_free_until)
-        + (r.tenant, r.rating, r.pd, r.sector, r.deposit, r.holding_cost, r.turnover_cost, r.leasing)
+    terms = (
+        r.start,
+        r.end,
+        r.rent,
+        r.area,
+        r.market_rent,
+        r.breaks,
+        r.steps,
+        r.escalation,
+        r.rent_free_until,
     )
+    rest = (r.tenant, r.rating, r.pd, r.sector, r.deposit, r.holding_cost, r.turnover_cost, r.leasing)
+    return repr((terms, rest))
 
 
 def in_unit_order(records: list[Record]) -> list[Record]:
@@ -76,7 +85,7 @@ def group_leases(records: list[Record], as_of: date, findings: Findings) -> list
     lettings = []
     for key, alike in sorted(by_key.items()):
         if len(alike) > 1:
-            alike.sort(key=lambda letting: (letting.first.tenant_key, [content(r) for r in letting.records]))
+            alike.sort(key=lambda letting: (letting.first.name_key, [content(r) for r in letting.records]))
         for count, letting in enumerate(alike):
             letting.key = f"{key}#{count + 1}" if count else key
             _settle_terms(letting, as_of, findings)
@@ -106,10 +115,10 @@ def _identity(record: Record, as_of: date) -> str:
             f"|{record.start}" if record.is_future(as_of) else ""
         )
     if record.unit:
-        return f"{place}|unit {record.unit.casefold()}|{record.tenant_key}|{record.start or ''}"
+        return f"{place}|unit {record.unit.casefold()}|{record.name_key}|{record.start or ''}"
     amounts = (f"{amount or 0:.2f}" for amount in (record.rent, record.area, record.market_rent))
     dates = (str(day or "") for day in (record.start, record.end))
-    return "|".join((place, record.tenant_key, *dates, *amounts, record.rating or ""))
+    return "|".join((place, record.name_key, *dates, *amounts, record.rating or ""))
 
 
 def _settle_terms(letting: Letting, as_of: date, findings: Findings) -> None:

@@ -79,7 +79,10 @@ class SpaceBuilder:
         records = [base, *(record for _, record in slot.chain)]
 
         def first(name: str) -> float | None:
-            return next((value for record in records if (value := getattr(record, name)) is not None), None)
+            for record in records:
+                if (value := getattr(record, name)) is not None:
+                    return value
+            return None
 
         rent = first("market_rent")
         if rent is None and not base.vacant and not base.is_future(self.as_of):
@@ -93,9 +96,7 @@ class SpaceBuilder:
             self.findings.add("guessed_rent", base)
         if rent is None or (rent < 0 and not slot.chain):
             self.table.fail(base.index, "rent", "there is no rent to let this unit at. Give a market rent.")
-        costs = base.holding_cost, base.turnover_cost
-        if len(records) > 2 or base.vacant:
-            costs = first("holding_cost"), first("turnover_cost")
+        costs = first("holding_cost"), first("turnover_cost")
         sector = next((record.sector for record in records if record.sector), "")
         return Unit(base.unit, rent or 0.0, sector, base.area or first("area"), *costs, base.leasing)
 

@@ -6,27 +6,37 @@ from math import fsum
 
 from tenantsim.inputs.grid import counted, examples
 from tenantsim.inputs.roll.findings import Findings
-from tenantsim.inputs.roll.layout import is_all
-from tenantsim.inputs.roll.records import Record
 from tenantsim.inputs.roll.leases import in_unit_order
+from tenantsim.inputs.roll.records import Record
+from tenantsim.inputs.roll.row_words import is_all
 from tenantsim.inputs.tenant_names import near_matches, tenant_key, without_code
 from tenantsim.model.errors import InputError
 from tenantsim.model.portfolio import Tenant
+from tenantsim.model.settings import PortfolioSettings
 
 
-def key_names(records: list[Record], findings: Findings) -> None:
-    """Give each named record the key of its name. Those called "Confidential" and the like get none."""
-    keys = {
-        name: "" if is_all(name, "anonymous") else tenant_key(name) for name in {r.tenant for r in records}
-    }
-    for record in records:
-        if not record.vacant:
-            record.tenant_key = keys[record.tenant]
-            if record.tenant and not record.tenant_key:
-                findings.add("no_name", record)
+def identify_tenants(
+    records: list[Record], settings: PortfolioSettings, findings: Findings, warnings: list[str]
+) -> dict[str, str]:
+    """Give each record its tenant's key, unless it is unnamed. Gives the aliased names, by key."""
+    let = [record for record in records if not record.vacant]
+    keys = {name: "" if is_all(name, "anonymous") else tenant_key(name) for name in {r.tenant for r in let}}
+    for record in let:
+        record.name_key = record.tenant_key = keys[record.tenant]
+        if settings.tenant:
+            record.tenant, record.tenant_key = settings.tenant, tenant_key(settings.tenant)
+        elif record.tenant and not record.tenant_key:
+            findings.add("no_name", record)
+    aliased = _resolve_aliases(let, settings.aliases, warnings)
+    for record in let:
+        if record.tenant_key in aliased:
+            record.tenant_key = tenant_key(aliased[record.tenant_key])
+    return aliased
 
 
-def resolve_aliases(records: list[Record], aliases: Mapping[str, str], warnings: list[str]) -> dict[str, str]:
+def _resolve_aliases(
+    records: list[Record], aliases: Mapping[str, str], warnings: list[str]
+) -> dict[str, str]:
     """Each aliased key → the name that it finally stands for."""
     targets = {tenant_key(spelling): name for spelling, name in aliases.items()}
     if empty := [spelling for spelling, name in aliases.items() if not name.strip()]:
@@ -88,4 +98,4 @@ def _usual_spelling(held: list[Record]) -> str:
     counts: Counter[str] = Counter()
     for name, count in Counter(record.tenant for record in held).items():
         counts[without_code(name)] += count
-    return min(counts, key=lambda name: (-counts[name], name.isupper() or name.islower(), name))
+    return min(counts, key=lambda name: (-counts[name], name.islower(), sum(map(str.isupper, name)), name))

@@ -11,7 +11,7 @@ from tenantsim.inputs.dates import Day, date_pattern, parse_date
 from tenantsim.inputs.grid import Cell, as_text, examples, quoted
 from tenantsim.inputs.numbers import Number, Unreadable, measure_in, parse_number
 from tenantsim.inputs.roll.fields import LEASING_KEYS, Fields
-from tenantsim.inputs.roll.layout import is_vacant
+from tenantsim.inputs.roll.row_words import is_vacant
 from tenantsim.inputs.table import Table
 from tenantsim.inputs.words import fold, phrases, plain, says
 from tenantsim.model.settings import LeasingTerms
@@ -127,7 +127,7 @@ def read_escalations(table: Table) -> list[float | None]:
             rates[index] = per_cent(rates[index])
     if indexed:
         table.warn("escalation", f"names no rate for some rents ({examples(indexed)}), which were kept flat")
-    hint = ' For a percentage, add the % sign; to ignore the column, set portfolio.columns = { escalation = "" }.'
+    hint = ' Add the % sign, or ignore the column with portfolio.columns = { escalation = "" }.'
     return table.bounded("escalation", rates, -0.5, 0.5, hint=hint)
 
 

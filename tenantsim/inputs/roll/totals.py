@@ -1,16 +1,20 @@
 """Find a rent roll's totals by their sums, and reconcile them with the rent that was read."""
 
+import math
 from bisect import bisect_left
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import accumulate
+from operator import add
 
-from tenantsim.inputs.grid import as_text, examples
-from tenantsim.inputs.roll.layout import Kind, Line, charge_kind, is_vacant
+from tenantsim.inputs.grid import examples
+from tenantsim.inputs.roll.layout import Kind, Line
+from tenantsim.inputs.roll.row_words import charge_kind, is_vacant
 from tenantsim.inputs.table import Table
 
 _LEVELS = 6  # of nested totals
 _NEAR = 0.25
+_DOUBTFUL = (Kind.TOTAL, Kind.NAMED_LIKE_TOTAL, Kind.UNNAMED)
 
 
 @dataclass(frozen=True)
@@ -34,21 +38,28 @@ class _Sums:
         self.running: list[tuple[float, ...]] = [(0.0,) * 5]
         self.rows: list[int] = []
         self.marks = {"total": 0, "section": 0, "property": 0, "tenant": 0, "record": 0}
+        self.groups: dict[str, object] = {}
         self.openings: list[int] = []  # where the runs closed by earlier totals began
         self.closings: list[int] = []
         self.largest = 0.0  # since the last total
 
     def add(self, row: int, amount: float, *, vacant: bool, base: bool, head: bool) -> None:
-        parts = (True, not vacant, vacant, base, head)
-        self.running.append(tuple(s + amount * part for s, part in zip(self.running[-1], parts, strict=True)))
+        parts = (amount, amount * (not vacant), amount * vacant, amount * base, amount * head)
+        self.running.append(tuple(map(add, self.running[-1], parts)))
         self.rows.append(row)
         self.largest = max(self.largest, amount)
+
+    def mark(self, **groups: object) -> None:
+        """Note where each kind of group last changed, since a total may start there."""
+        for kind, group in groups.items():
+            if group != "" and group != self.groups.get(kind):
+                self.marks[kind], self.groups[kind] = len(self.rows), group
 
     def starts(self) -> list[int]:
         marks = {0, *self.marks.values(), *self.openings[-_LEVELS:], *self.closings[-_LEVELS:]}
         return sorted(mark for mark in marks if mark < len(self.rows))
 
-    def run_for(self, amount: float, least: int) -> int | None:
+    def run_for(self, amount: float, least: float) -> int | None:
         """The start of a run of at least `least` rows, up to here, that adds up to `amount`."""
         for start in self.starts():
             count = len(self.rows) - start
@@ -72,91 +83,71 @@ class _Sums:
 
 def settle_totals(table: Table, lines: list[Line], column: int) -> list[Total]:
     """Make each doubtful line a total or a record, by the sums of `column`. Gives the totals that differ."""
-    doubtful = (Kind.TOTAL, Kind.NAMED_LIKE_TOTAL, Kind.UNNAMED)
-    if not any(line.kind in doubtful for line in lines):
+    if not any(line.kind in _DOUBTFUL for line in lines):
         return []
-    amounts = table.numbers(column, kind="amount")
-    ahead = _Ahead(lines, amounts)
-    names = {
-        field: [as_text(cell) for cell in table.cells(field)] for field in ("property", "tenant", "charge")
-    }
+    amounts = [amount or 0.0 for amount in table.numbers(column, kind="amount")]
+    properties, tenants, charges = (table.text(field) for field in ("property", "tenant", "charge"))
     has_units = "unit" in table or "lease" in table
-    sums, unmatched, kept = _Sums(), [], []
-    last: dict[str, object] = {}
-    heading = ""
-    for index, (line, amount) in enumerate(zip(lines, amounts, strict=True)):
-        row = table.row_numbers[index]
-        if line.kind in doubtful:
-            is_sure = line.kind is Kind.TOTAL
-            alone = is_sure or (line.is_bare and (has_units or bool(line.label) or bool(sums.openings)))
-            start = (
-                sums.run_for(amount, 1 if alone else 2 if line.is_bare or line.label else 3)
-                if amount
-                else None
-            )
-            leads = start is None and line.is_bare | is_sure and ahead.adds_up(index, 1 if alone else 2)
-            is_large = (
-                bool(amount)
-                and line.is_bare
-                and not line.label
-                and has_units
-                and (amount or 0) > sums.largest > 0
-            )
-            is_near = (
-                line.is_bare
-                and (has_units or bool(line.label) or index == len(lines) - 1)
-                and sums.is_near(amount or 0)
-            )
-            if not (line.is_bare or line.label) and index < len(lines) - 1:
-                start = None  # among rows that are all unnamed, only the last can be told as a total
-            if is_sure or start is not None or leads or is_large or is_near or (not amount and line.is_bare):
+    sums, ahead = _Sums(), _Ahead(lines, amounts)
+    unmatched, kept, heading = [], [], ""
+    for index, (row, line, amount) in enumerate(zip(table.row_numbers, lines, amounts, strict=True)):
+        if line.kind in _DOUBTFUL:
+            is_last = index == len(lines) - 1
+            least = _shortest_run(line, has_units or bool(sums.openings), is_last)
+            start = sums.run_for(amount, least) if amount else None
+            leads = start is None and least < 3 and ahead.adds_up(index, least)
+            if start is not None or leads or _is_total_anyway(line, amount, sums, has_units, is_last):
                 if leads:
-                    heading = names["property"][index]
+                    heading = properties[index]
                 elif amount and start is None:
                     unmatched.append(Total(row, amount, tuple(sums.rows[s] for s in sums.starts()) or (row,)))
                 line.kind, line.label = Kind.TOTAL, "total" if line.label else "total with no label"
                 sums.close(start)
                 continue
-            if line.label:
-                kept.append(f"row {row}, {line.label!r}")
+            kept += [f"row {row}, {line.label!r}"] if line.label else []
             line.kind = Kind.RECORD
-        tenant, charge = names["tenant"][index], names["charge"][index]
-        if line.kind is Kind.RECORD:
+        tenant, charge, head = tenants[index], charges[index], line.kind is Kind.RECORD
+        if head:
             line.property = heading or line.property
-            here = {
-                "section": line.section,
-                "property": names["property"][index],
-                "tenant": tenant,
-                "record": row,
-            }
-            for mark, value in here.items():
-                if value != "" and value != last.get(mark):
-                    sums.marks[mark], last[mark] = len(sums.rows), value
-        head = line.kind is Kind.RECORD
+            sums.mark(section=line.section, property=properties[index], tenant=tenant, record=row)
         vacant = head and "tenant" in table and (not tenant or is_vacant(tenant))
-        sums.add(
-            row, amount or 0.0, vacant=vacant, base=not charge or charge_kind(charge) == "base", head=head
-        )
+        sums.add(row, amount, vacant=vacant, base=not charge or charge_kind(charge) == "base", head=head)
     if kept:
-        table.warnings.append(
-            f"Rows named like totals that add up nothing were kept as leases: {examples(kept)}."
-        )
+        table.warnings.append(f"Rows named like totals that add up nothing were kept: {examples(kept)}.")
     return unmatched
+
+
+def _shortest_run(line: Line, is_structured: bool, is_last: bool) -> float:
+    """How many rows a line must add up to count as their total: the less it looks like one, the more."""
+    if line.kind is Kind.TOTAL or (line.is_bare and (is_structured or line.label)):
+        return 1
+    if line.is_bare or line.label:
+        return 2
+    return 3 if is_last else math.inf  # no row of the file has a name
+
+
+def _is_total_anyway(line: Line, amount: float, sums: _Sums, has_units: bool, is_last: bool) -> bool:
+    """Whether a line that adds up nothing exactly is still likelier a total than a lease."""
+    if line.kind is Kind.TOTAL or not line.is_bare:
+        return line.kind is Kind.TOTAL
+    if not amount or (has_units and not line.label and amount > sums.largest > 0):
+        return True
+    return (has_units or bool(line.label) or is_last) and sums.is_near(amount)
 
 
 class _Ahead:
     """For totals that are printed above their rows."""
 
-    def __init__(self, lines: list[Line], amounts: list[float | None]) -> None:
+    def __init__(self, lines: list[Line], amounts: list[float]) -> None:
         counts = [line.kind in (Kind.RECORD, Kind.MORE) for line in lines]
         self.amounts = amounts
-        self.sums = [0.0, *accumulate((a or 0.0) * c for a, c in zip(amounts, counts, strict=True))]
+        self.sums = [0.0, *accumulate(a * c for a, c in zip(amounts, counts, strict=True))]
         self.stops = [*(index for index, counted in enumerate(counts) if not counted), len(lines)]
 
-    def adds_up(self, index: int, least: int) -> bool:
+    def adds_up(self, index: int, least: float) -> bool:
         amount = self.amounts[index]
         return bool(amount) and any(
-            stop - index > least and _agrees(amount or 0, self.sums[stop] - self.sums[index], stop - index)
+            stop - index > least and _agrees(amount, self.sums[stop] - self.sums[index], stop - index)
             for stop in (self.stops[bisect_left(self.stops, index + 1)], self.stops[-1])
         )
 

@@ -30,7 +30,7 @@ def stated_date(table: Table, notes: list[str], *, needed: bool) -> date | None:
         if len(days) == 1:
             if found[0][0] == 2 and needed:
                 table.warnings.append(
-                    f"The date in the title, {found[0][1]}, was taken as the valuation date; as_of sets another."
+                    f"The title's date, {found[0][1]}, was taken as the valuation date; --as-of sets it."
                 )
             return days.pop()
         if days and needed:
@@ -44,7 +44,7 @@ def stated_date(table: Table, notes: list[str], *, needed: bool) -> date | None:
 
 
 def _candidates(line: str, is_title: bool) -> Iterator[tuple[int, str]]:
-    """(rank, spelling) of each date: 0 if it is called the valuation date, more if it only stands in a title."""
+    """(rank, spelling) of each date: 0 if it is called the valuation date, more if only in a title."""
     text, position = re.sub(r"(?<=\d)t(?=\d\d:)", " ", fold(line[:500])), 0
     for found in re.finditer(rf"{date_pattern().pattern}|(?<!\d)[345]\d{{4}}(?!\d)", text):
         lead, position = plain(text[position : found.start()]), found.end()

@@ -1,0 +1,42 @@
+"""What the words in a row say about it."""
+
+import re
+from functools import lru_cache
+
+from tenantsim.inputs.words import phrases, plain
+
+
+def is_in(text: str, key: str) -> bool:
+    return phrases("rows", key).is_in(plain(text))
+
+
+def is_all(text: str, key: str) -> bool:
+    return phrases("rows", key).is_all_of(plain(text))
+
+
+@lru_cache(maxsize=2**17)
+def is_vacant(tenant: str, has_end: bool = False) -> bool:
+    """Whether a tenant's name stands for an empty unit, unlike Void Studios with a lease."""
+    words = plain(tenant)
+    if phrases("rows", "vacant").is_all_of(words):
+        return True
+    return phrases("rows", "vacant_first_word").begins(words) and (
+        not has_end or bool(re.match(r"\W*\w+ ?[-(:,/–]", tenant))
+    )
+
+
+@lru_cache(maxsize=1024)
+def charge_kind(code: str) -> str:
+    """One of "base", "other" and "unknown"."""
+    if is_in(code, "doubtful_charge"):
+        return "unknown"
+    return "other" if is_in(code, "other_charge") else "base" if is_in(code, "base_charge") else "unknown"
+
+
+def section_label(text: str) -> tuple[str, str] | None:
+    """The field and the name in a heading such as "Building: North Plaza"."""
+    label, colon, name = text.partition(":")
+    for field in ("property", "tenant", "sector") if colon and name.strip() else ():
+        if phrases("headers", f"fields.{field}.names").is_all_of(plain(label)):
+            return field, name.strip()
+    return None

@@ -1,0 +1,209 @@
+"""Headers, sections, totals and continuation rows."""
+# ruff: noqa: E501
+
+from datetime import date
+
+import pytest
+
+from tenantsim.inputs.rent_roll import read_rent_roll
+from tenantsim.model.errors import InputError
+from tests.support.rolls import AS_OF, read_text, rents, save_ods, save_xlsx, space, warned
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "Total",
+        "Total Wine & More",
+        "TotalEnergies",
+        "Grand Total Ltd",
+        "Page 3 Books",
+        "Average Joe",
+        "Note Music",
+        "Service Point",
+        "Tenant",
+    ],
+)
+@pytest.mark.parametrize("unit, end", [("3", "2030-01-31"), ("3", ""), ("", "2030-01-31")])
+def test_a_tenant_that_looks_like_furniture(tmp_path, name, unit, end):
+    text = (
+        f"unit,tenant,end,annual_rent\n1,Ash,2030-01-31,100\n2,Elm,2030-01-31,250\n{unit},{name},{end},400\n"
+    )
+    assert rents(read_text(tmp_path, text)) == {"Ash": 100, "Elm": 250, name: 400}
+
+
+def test_a_tenant_whose_rent_happens_to_be_the_sum_above(tmp_path):
+    text = "unit,tenant,annual_rent\n1,Ash,100\n2,Elm,200\n3,Total Fitness,300\n,Total,600\n"
+    assert rents(read_text(tmp_path, text)) == {"Ash": 100, "Elm": 200, "Total Fitness": 300}
+
+
+def test_with_only_names_and_rents_the_sums_decide(tmp_path):
+    text = (
+        "tenant,annual_rent\nAsh,100\nElm,200\nTotal North,300\nOak,50\nTotal Fitness,70\nGrand total,420\n"
+    )
+    assert rents(read_text(tmp_path, text)) == {"Ash": 100, "Elm": 200, "Oak": 50, "Total Fitness": 70}
+
+
+def test_a_property_named_total(tmp_path):
+    text = "property,tenant,annual_rent\nTotal House,Ash,100\nTotal House,Elm,100\n"
+    assert rents(read_text(tmp_path, text)) == {"Ash": 100, "Elm": 100}
+
+
+@pytest.mark.parametrize("label", ["Total", ""])
+def test_a_total_that_differs_is_reported(tmp_path, label):
+    portfolio = read_text(tmp_path, f"unit,tenant,annual_rent\n1,Ash,1000\n2,Elm,2000\n{label},,3500\n")
+    assert portfolio.totals["spaces"] == 2
+    assert warned(portfolio, "row 4 prints 3,500.00 where the leases read come to 3,000.00")
+
+
+def test_nested_totals_without_labels(tmp_path):
+    rows = "A,1,Ash,10\nA,2,Elm,20\n,,,30\nB,1,Oak,5\n,,,5\n,,,35\nC,1,Yew,7\nC,2,Fir,8\n,,,15\n,,,50\n"
+    portfolio = read_text(tmp_path, "property,unit,tenant,annual_rent\n" + rows)
+    assert (portfolio.totals["spaces"], portfolio.totals["annual_rent"], warned(portfolio, "total")) == (
+        5,
+        50,
+        [],
+    )
+
+
+def test_totals_above_their_rows(tmp_path):
+    rows = "Portfolio,,,42\nA,,,30\n,1,Ash,10\n,2,Elm,20\nB,,,12\n,1,Oak,12\n"
+    portfolio = read_text(tmp_path, "property,unit,tenant,annual_rent\n" + rows)
+    assert [(each.property, each.name) for each in portfolio.spaces] == [("A", "1"), ("A", "2"), ("B", "1")]
+    assert not warned(portfolio, "total")
+
+
+def test_a_row_without_a_tenant_is_vacant_and_not_a_total(tmp_path):
+    portfolio = read_text(tmp_path, "tenant,annual_rent\nAsh,100\n,100\nElm,50\n,900\nOak,10\n")
+    assert (portfolio.totals["vacant"], portfolio.totals["annual_rent"]) == (2, 160)
+
+
+def test_a_rent_alone_is_enough(tmp_path):
+    portfolio = read_text(tmp_path, "monthly_rent\n100\n100\n200\n")
+    assert portfolio.totals == {"units": 3, "spaces": 3, "tenants": 3, "vacant": 0, "annual_rent": 4800}
+
+
+def test_unlabelled_sections_and_notes(tmp_path):
+    text = """
+        Tenant,Unit,Annual rent
+        North Mall
+        Retail
+        Ash,1,10
+        * in arrears
+        Page 1
+        Tenant,Unit,Annual rent
+        North Mall (continued)
+        Elm,2,20
+        South Mall
+        Oak,1,30
+        Figures are unaudited
+        """
+    found = [(each.property, each.name, each.sector) for each in read_text(tmp_path, text).spaces]
+    assert found[:2] == [("North Mall", "1", "Retail"), ("North Mall", "2", "Retail")]
+    assert found[2][:2] == ("South Mall", "1")
+
+
+def test_each_property_above_its_own_header(tmp_path):
+    text = "North\nunit,tenant,annual_rent\n1,Ash,10\n\nSouth\nunit,tenant,annual_rent\n1,Elm,20\n"
+    assert [each.property for each in read_text(tmp_path, text).spaces] == ["North", "South"]
+
+
+def test_a_second_table_with_other_columns_is_refused(tmp_path):
+    text = "unit,tenant,area,annual_rent\n1,Ash,5,10\n\nunit,tenant,annual_rent,area\n2,Elm,20,6\n"
+    with pytest.raises(InputError, match="row 4: a second table"):
+        read_text(tmp_path, text)
+
+
+def test_steps_under_the_lease_in_its_own_columns(tmp_path):
+    text = """
+        unit,tenant,start,end,annual_rent
+        1,Ash,2024-01-01,2030-12-31,100
+        ,,2027-01-01,,110
+        ,Service charge,,,15
+        2,Elm,2024-01-01,2030-12-31,50
+        """
+    portfolio = read_text(tmp_path, text)
+    assert rents(portfolio) == {"Ash": 100, "Elm": 50}
+    assert space(portfolio, "1").leases[0].charges[0].steps == ((date(2027, 1, 1), 110),)
+
+
+def test_periods_of_one_lease_are_its_steps(tmp_path):
+    rows = "L1,1,Ash,2027-01-01,2028-12-31,120\nL1,1,Ash,2023-01-01,2024-12-31,100\nL1,1,Ash,2025-01-01,2026-12-31,110\n"
+    (only,) = read_text(tmp_path, "lease,unit,tenant,start,end,annual_rent\n" + rows).spaces
+    (lease,) = only.leases
+    assert (lease.rent, lease.end, lease.charges[0].steps) == (
+        110,
+        date(2028, 12, 31),
+        ((date(2027, 1, 1), 120),),
+    )
+
+
+GROUPED = [
+    ["Property", "Unit", "Landlord", "Tenant", "Lease", "", "Market Rent", "", "Base Rent", ""],
+    ["", "", "Name", "Name", "Start", "End", "Monthly", "Annual", "Monthly", "Annual"],
+    ["North", "1", "Keel", "Ash", date(2020, 1, 1), date(2030, 1, 31), 20, 240, 10, 120],
+    ["", "2", "Keel", "Elm", date(2020, 1, 1), date(2030, 1, 31), 40, 480, 30, 360],
+]
+
+
+@pytest.mark.parametrize("merged", [[], ["A1:A2", "B1:B2", "E1:F1", "G1:H1", "I1:J1", "A3:A4"]])
+def test_group_headers(tmp_path, merged):
+    portfolio = read_rent_roll(save_xlsx(tmp_path / "a.xlsx", {"S": GROUPED}, merged), as_of=AS_OF)
+    assert rents(portfolio) == {"Ash": 120, "Elm": 360}
+    second = space(portfolio, "2")
+    assert (second.property, second.market_rent, second.leases[0].end) == ("North", 480, date(2030, 1, 31))
+
+
+def test_a_merged_rent_is_one_lease_counted_once(tmp_path):
+    rows = [["unit", "tenant", "annual_rent"], ["1", "Ash", 100], ["2", "", ""], ["3", "Elm", 50]]
+    for path in (
+        save_xlsx(tmp_path / "a.xlsx", {"S": rows}, ["B2:B3", "C2:C3"]),
+        save_ods(tmp_path / "a.ods", rows, {(1, 1): 2, (1, 2): 2}),
+    ):
+        totals = read_rent_roll(path, as_of=AS_OF).totals
+        assert totals == {"units": 3, "spaces": 2, "tenants": 2, "vacant": 0, "annual_rent": 150}
+
+
+ROLL = [["Unit", "Tenant", "Expiry", "Annual rent"], ["1", "Ash", date(2030, 1, 31), 100]]
+
+
+def test_the_sheet_is_found_among_covers_and_summaries(tmp_path):
+    sheets = {
+        "Cover": [["Fund report"], ["Printed", date(2026, 5, 2)], ["Valuation date", date(2026, 3, 31)]],
+        "Empty": [],
+        "Top tenants": [["Tenant", "Annual rent"], ["Ash", 999]],
+        "Data": ROLL,
+    }
+    portfolio = read_rent_roll(save_xlsx(tmp_path / "a.xlsx", sheets))
+    assert (portfolio.reading.sheet, portfolio.as_of, rents(portfolio)) == (
+        "Data",
+        date(2026, 3, 31),
+        {"Ash": 100},
+    )
+
+
+def test_two_equal_sheets_need_a_choice(tmp_path):
+    path = save_xlsx(tmp_path / "a.xlsx", {"North": ROLL, "South": [ROLL[0], ["1", "Elm", "", 7]]})
+    with pytest.raises(InputError, match=r"'North'; 'South'.*portfolio\.sheet"):
+        read_rent_roll(path)
+    assert rents(read_rent_roll(path, sheet="south")) == {"Elm": 7}
+    with pytest.raises(InputError, match="Did you mean 'South'"):
+        read_rent_roll(path, sheet="Suoth")
+
+
+@pytest.mark.parametrize(
+    "title, expected",
+    [
+        ("Rent roll as of 3/4/2026", date(2026, 3, 4)),
+        ("Printed 5/20/2026,As at:,31-Mar-26", date(2026, 3, 31)),
+        ('"Rent Roll - June 30, 2025"', date(2025, 6, 30)),
+        ("Rent roll March 2026", date(2026, 3, 31)),
+        ("Stichtag: 2026-03-31 00:00:00", date(2026, 3, 31)),
+        ("Report run 5/20/2026", None),
+        ("Rent roll for 12 May Street", None),
+    ],
+)
+def test_the_valuation_date_in_a_title(tmp_path, title, expected):
+    portfolio = read_text(tmp_path, f"{title}\ntenant,end,annual_rent\nAsh,12/31/2040,1\n", as_of=None)
+    assert portfolio.as_of == (expected or date.today())
+    assert portfolio.reading.as_of_source == ("file" if expected else "today")
