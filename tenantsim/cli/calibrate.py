@@ -142,6 +142,6 @@ def leases(
 ) -> None:
     """Renewal and break probabilities, and the length of voids, from past leases.
 
-    FILE has the columns `end`, `outcome` and `relet`, or each past lease's `unit`, `tenant`, `start` and `end`.
+    FILE has the columns `end`, `outcome` and `relet`, or each lease's `unit`, `tenant`, `start` and `end`.
     """
     _run("leases", file, assignments, out, as_json, as_of=as_of, seed=seed)

@@ -16,7 +16,7 @@ from tenantsim.model.ratings import RatingScale
 from tenantsim.model.version import FORMAT
 from tenantsim.report import calibration_charts as drawn
 from tenantsim.report import charts, closing, formats
-from tenantsim.report.closing import _toml as toml
+from tenantsim.report.closing import toml
 from tenantsim.report.document import Block, Cell, Code, Column, Document, Section, Table
 from tenantsim.report.formats import Kind, counted
 
@@ -191,7 +191,7 @@ def _leases(fit: LeasesFit) -> _Story:
 
 
 def _estimates(rows: list[Row]) -> Table:
-    cells = []
+    cells: list[tuple[str | Cell, ...]] = []
     for parameter, of, figure in rows:
         name, kind = _NAMES.get(parameter, (f"M{parameter[1:]}", "probability"))
         values = (Estimate(figure.value, figure.se), figure.low, figure.high)

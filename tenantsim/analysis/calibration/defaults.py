@@ -9,11 +9,11 @@ import numpy as np
 from scipy import special
 
 from tenantsim.analysis.calibration.intervals import (
-    BOUNDARY,
     UNKNOWN,
     WEAK,
     Fitted,
     Z,
+    on_boundary,
     proportion,
     strength_note,
 )
@@ -89,7 +89,7 @@ def _fitted(search: Search, covariance: Floats, index: int) -> Fitted:
     ends = (best - Z * error, best + Z * error) if is_pd else search.profile_interval(index, covariance)
     low, high = sorted(map(natural, ends))
     if not error:
-        return Fitted(natural(best), math.nan, low, high, BOUNDARY)
+        return on_boundary(natural(best), low, high)
     return Fitted(natural(best), abs(natural(best + 1e-8) - natural(best)) / 1e-8 * error, low, high)
 
 

@@ -34,6 +34,11 @@ WEAK = "barely identified"
 UNKNOWN = Fitted(math.nan, note="not identified")
 
 
+def on_boundary(value: float, low: float, high: float) -> Fitted:
+    """The usual error does not apply, so this one is read off the one-sided interval."""
+    return Fitted(value, (high - low) / Z, low, high, BOUNDARY)
+
+
 def proportion(count: float, total: float) -> Fitted:
     """A binomial share, with the exact interval of Clopper and Pearson."""
     if total <= 0:
@@ -42,7 +47,7 @@ def proportion(count: float, total: float) -> Fitted:
     low = special.betaincinv(count, rest + 1, TAIL) if count > 0 else 0.0
     high = special.betaincinv(count + 1, rest, 1 - TAIL) if rest > 0 else 1.0
     if not 0 < share < 1:
-        return Fitted(share, math.nan, float(low), float(high), BOUNDARY)
+        return on_boundary(share, float(low), float(high))
     error = math.sqrt(share * (1 - share) / total)
     return Fitted(share, error, float(low), float(high), WEAK if high - low > 0.4 else "")
 
@@ -94,4 +99,4 @@ class Survival(NamedTuple):
 def kaplan_meier(times: Floats, ended: Flags) -> Survival:
     steps, counts = np.unique(times[ended], return_counts=True)
     at_risk = times.size - np.searchsorted(np.sort(times), steps)
-    return Survival(steps, np.cumprod(1 - counts / at_risk))
+    return Survival(steps, np.cumprod(1 - counts / at_risk, dtype=np.float64))

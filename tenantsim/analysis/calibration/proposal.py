@@ -59,7 +59,7 @@ def _rows(parameter: str, figures: Mapping[str, Fitted]) -> list[Row]:
 
 def _weaknesses(rows: list[Row]) -> list[str]:
     sentences = {
-        BOUNDARY: "On a boundary, where a standard error does not apply: {}. Use the interval.",
+        BOUNDARY: "On a boundary, where a standard error is only a rough guide: {}. Use the interval.",
         WEAK: "Barely identified by this history: {}. Try both ends of the interval.",
         UNKNOWN.note: "Not identified by this history: {}.",
     }
@@ -157,14 +157,14 @@ def _whole_scale(fit: RatingsFit, remarks: list[str]) -> RatingScale:
     if set(names) <= set(CLASSES):
         places, whole = np.array([CLASSES.index(name) for name in names]), _SP.matrix.copy()
         whole[places[known]] = 0.0
-        whole[np.ix_(places[known], [*places, -1])] = matrix[known]
+        whole[np.ix_(places[known], np.append(places, -1))] = matrix[known]
         scale, source = RatingScale(CLASSES, whole), "the sp matrix's"
     else:
         whole = matrix[known[np.abs(np.arange(len(names))[:, None] - known).argmin(axis=1)]]
         order = (
             np.argsort(whole[:, -1], kind="stable") if whole[0, -1] > whole[-1, -1] else np.arange(len(names))
         )
-        scale = RatingScale(tuple(names[i] for i in order), whole[np.ix_(order, [*order, -1])])
+        scale = RatingScale(tuple(names[i] for i in order), whole[np.ix_(order, np.append(order, -1))])
         source = "the nearest class's"
     if missing := [name for name in scale.names if name not in [names[i] for i in known]]:
         remarks.append(

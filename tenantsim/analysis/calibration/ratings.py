@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from tenantsim.analysis.calibration.intervals import BOUNDARY, TAIL, UNKNOWN, WEAK, Fitted, proportion
+from tenantsim.analysis.calibration.intervals import TAIL, UNKNOWN, WEAK, Fitted, proportion
 from tenantsim.model.errors import InputError
 from tenantsim.model.history import DEFAULTED, WITHDRAWN, Floats, RatingRecords, Whole
 
@@ -54,8 +54,9 @@ def _are_snapshots(records: RatingRecords) -> bool:
     rated = records.state >= 0
     turn = np.unique(records.day[rated], return_inverse=True)[1]
     same = np.diff(records.obligor[rated]) == 0
-    repeats = np.diff(records.state[rated])[same] == 0
-    return bool(repeats.any() and np.mean(np.diff(turn)[same] == 1) >= 0.8)
+    repeats = (np.diff(records.state) == 0) & (np.diff(records.obligor) == 0) & rated[1:]
+    listed_next = np.count_nonzero(np.diff(turn)[same] == 1)
+    return bool(repeats.any() and listed_next >= max(0.8 * same.sum(), 0.3 * np.sum(turn < turn.max())))
 
 
 def _cohort_days(records: RatingRecords, snapshots: bool) -> list[tuple[int, int]]:
@@ -133,8 +134,7 @@ def _cell(value: float, spreads: Floats, at_risk: float) -> Fitted:
     if not at_risk:
         return UNKNOWN
     if value in (0.0, 1.0):
-        exact = proportion(value * at_risk, at_risk)
-        return Fitted(value, float(spreads[:, 0].max()), exact.low, exact.high, BOUNDARY)
+        return proportion(value * at_risk, at_risk)
     error, _, high = spreads.max(axis=0).tolist()
     return Fitted(value, error, float(spreads[:, 1].min()), high, WEAK if at_risk < _THIN else "")
 

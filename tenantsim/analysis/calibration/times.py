@@ -11,13 +11,13 @@ import numpy as np
 from scipy import optimize, special
 
 from tenantsim.analysis.calibration.intervals import (
-    BOUNDARY,
     UNKNOWN,
     Fitted,
     Z,
     jackknife_error,
     kaplan_meier,
     likelihood_limit,
+    on_boundary,
     strength_note,
 )
 from tenantsim.core.joint import joint_default_probability
@@ -53,6 +53,13 @@ class TimesFit:
     warnings: tuple[str, ...]
 
 
+def _log_density(u: Floats, theta: float) -> float:
+    from copulae import ClaytonCopula
+
+    copies = 2 if len(u) == 1 else 1  # copulae fails on a single row
+    return float(ClaytonCopula(theta, u.shape[1]).log_lik(u.repeat(copies, axis=0), to_pobs=False)) / copies
+
+
 class Sample:
     """Uniforms in groups. A survivor's uniform is only known to lie above the one given."""
 
@@ -84,10 +91,8 @@ class Sample:
         return np.array(rows).T
 
     def log_likelihood(self, theta: float) -> float:
-        from copulae import ClaytonCopula
-
-        density = sum(ClaytonCopula(theta, u.shape[1]).log_lik(u, to_pobs=False) for u in self.by_size)
-        return float(density) + (self._log_survival(theta) if self.limit.size else 0.0)
+        density = sum(_log_density(u, theta) for u in self.by_size)
+        return density + (self._log_survival(theta) if self.limit.size else 0.0)
 
     def _log_survival(self, theta: float) -> float:
         """Σ over groups of log E[Π (1 - exp(-V·t))] / Π (1 - u), with t = u^-θ - 1 for each survivor.
@@ -166,8 +171,9 @@ def _fit_class(history: DefaultTimes, chosen: Flags) -> ClassFit:
         for end in (_LEAST, _MOST)
     )
     value, low, high = (0.0 if x <= 2 * _LEAST else float(x) ** 2 for x in (root, low, high))
-    note = strength_note(value, low, high) if inside else BOUNDARY
-    theta = Fitted(min(value, MAX_THETA), 2 * root * error * widening, low, min(high, MAX_THETA), note)
+    value, high = min(value, MAX_THETA), min(high, MAX_THETA)
+    theta = Fitted(value, 2 * root * error * widening, low, high, strength_note(value, low, high))
+    theta = theta if inside else on_boundary(value, low, high)
     margin = (high - low) / 2
     grid = np.linspace(max(low - margin, _LEAST**2), min(high + margin, MAX_THETA), 25)
     curve = least_cost - np.array([cost(x) for x in grid**0.5])

@@ -10,7 +10,7 @@ from tenantsim.inputs.numbers import Unreadable
 from tenantsim.inputs.rating_labels import parse_rating
 from tenantsim.inputs.rows import Column
 from tenantsim.inputs.table import Document, Table, read_table
-from tenantsim.inputs.words import is_blank, plain, vocabulary
+from tenantsim.inputs.words import fold, is_blank, plain, vocabulary
 from tenantsim.model.errors import InputError, unknown
 from tenantsim.model.history import ALL
 from tenantsim.model.portfolio import Reading
@@ -18,6 +18,18 @@ from tenantsim.model.ratings import CLASSES
 from tenantsim.model.settings import PortfolioSettings
 
 MAX_CLASSES = 30
+TOTALS = (
+    "total",
+    "totals",
+    "all",
+    "all ratings",
+    "all rated",
+    "grand total",
+    "subtotal",
+    "sum",
+    "mean",
+    "average",
+)
 
 
 def words(section: str) -> dict[str, list[str]]:
@@ -105,9 +117,12 @@ def name_classes(
             table.fail(*places[index], f"{labels[index]!r} is not a rating, as the others are. Correct it.")
         table.raise_problems()
     if strays:
-        spelling = {label.casefold(): label for label in reversed(agency)}
-        names = {label: spelling[label.casefold()] for label in agency}
+        spelling = {fold(label): label for label in reversed(agency)}
+        names = {label: spelling[fold(label)] for label in agency}
         classes = sorted(set(names.values()), key=_natural)
+        table.warnings.append(
+            f"The classes are not all agency ratings, so keep their names: {examples(classes)}."
+        )
     else:
         names = {label: str(found) for label, found in agency.items()}
         classes = [name for name in CLASSES if name in names.values()]

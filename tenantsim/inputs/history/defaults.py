@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tenantsim.inputs.history.common import (
+    TOTALS,
     class_column,
     finish,
     name_classes,
@@ -18,9 +19,9 @@ from tenantsim.inputs.table import Document, Table
 from tenantsim.inputs.words import plain
 from tenantsim.model.errors import InputError
 from tenantsim.model.history import DefaultCounts
+from tenantsim.model.ratings import CLASSES
 from tenantsim.model.settings import PortfolioSettings
 
-_TOTALS = ("total", "all", "all ratings", "all rated", "grand total", "subtotal", "sum")
 _MOST = 1e9
 
 
@@ -72,7 +73,7 @@ def _class_columns(table: Table) -> dict[str, dict[str, int]]:
         pattern = re.compile(rf"(.+?)[ _.:]+(?:{names})|(?:{names})[ _.:(]+(.+?)\)?|(.+?){measure}", re.I)
         for column, heading in enumerate(table.header_block.headings):
             match = pattern.fullmatch(heading.in_group().text)
-            if match and plain(label := match[1] or match[2] or match[3]) not in _TOTALS:
+            if match and plain(label := match[1] or match[2] or match[3]) not in TOTALS:
                 if measure in found.setdefault(label, {}):
                     raise InputError(f"{table.place}: two columns hold the {measure} of {label}. Remove one.")
                 found[label][measure] = column
@@ -98,7 +99,8 @@ def _wide(table: Table) -> list[_Entry]:
 
 
 def read_default_counts(document: Document, settings: PortfolioSettings) -> DefaultCounts:
-    table = open_table(document, words("defaults"), ["year"], settings)
+    class_words = {"classes": [" ".join(CLASSES)]}  # so that a row of class names can be part of the header
+    table = open_table(document, words("defaults") | class_words, ["year"], settings)
     if entries := _wide(table):
         classes, indices = name_classes(table, [entry.label for entry in entries])
     else:
@@ -106,7 +108,7 @@ def read_default_counts(document: Document, settings: PortfolioSettings) -> Defa
         table = open_table(
             document, words("defaults"), ["year", "obligors", ("defaults", "default_rate")], settings
         )
-        totals = [index for index, label in enumerate(table.text("rating")) if plain(label) in _TOTALS]
+        totals = [index for index, label in enumerate(table.text("rating")) if plain(label) in TOTALS]
         if 0 < len(totals) < len(table):
             table.drop(dict.fromkeys(totals, "total"))
             table.warnings.append(f"{len(totals)} rows that total the classes were left out.")

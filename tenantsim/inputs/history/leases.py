@@ -42,8 +42,8 @@ def _event(outcome: str | None, sector: str, months: float | None = None, relet:
 
 def _sectors(table: Table) -> list[str]:
     names = table.text("sector")
-    spelling = {name.casefold(): name for name in reversed(names)}
-    return [spelling[name.casefold()] for name in names]
+    spelling = {plain(name): name for name in reversed(names)}
+    return [spelling[plain(name)] for name in names]
 
 
 def _is_flag_column(table: Table, column: str) -> bool:
@@ -69,7 +69,11 @@ def _given_voids(table: Table, column: str) -> list[tuple[float | None, bool]]:
                 "short: list them too, with 'no' in a column called relet."
             )
     elif _is_flag_column(table, "relet"):
-        ended = [flag == "yes" for flag in meanings(table, "relet", "flags", "yes or no")]
+        flags = meanings(table, "relet", "flags", "yes or no")
+        ended = [flag == "yes" for flag in flags]
+        for index, (length, flag) in enumerate(zip(lengths, flags, strict=True)):
+            if length and flag is None and "no" in flags:
+                table.fail(index, "relet", "say whether this void has ended. Write yes or no.")
     else:
         ended = [day is not None for day in table.dates("relet")]
     return [(None if n is None else n * scale, done) for n, done in zip(lengths, ended, strict=True)]
@@ -122,6 +126,11 @@ def _from_events(table: Table, as_of: date | None) -> list[LeaseEvent]:
                 )
             void = None, True
         events.append(_event(outcome, sector, *void))
+    if column and (gaps := sum(bool(event.left) and event.void_months is None for event in events)):
+        table.warnings.append(
+            f"{gaps:,} departures have no length of void. If those are still running, give their length so "
+            "far: without them voids look short."
+        )
     if any(outcomes) and (unknown := sum(outcome in (None, "open") for outcome in outcomes)):
         table.warnings.append(f"{unknown:,} rows have no outcome yet, and do not count towards renewals.")
     return events

@@ -109,7 +109,8 @@ def read_rating_records(document: Document, settings: PortfolioSettings) -> Rati
     same_day = (np.diff(obligor) == 0) & (np.diff(day) == 0)
     for index in np.flatnonzero(same_day & (np.diff(state) != 0) & (state[1:] >= 0)):
         other = table.row_numbers[records[order[index]].place[0]]
-        table.fail(*records[order[index + 1]].place, f"row {other} gives another rating that day. Keep one.")
+        row, column = records[int(order[index + 1])].place
+        table.fail(row, column, f"row {other} gives another rating that day. Keep one.")
     end = settings.as_of.toordinal() if settings.as_of else int(day.max())
     kept = (day <= end) & np.append(True, ~same_day | (np.diff(state) != 0))
     if not np.any(state[kept] >= 0):

@@ -5,9 +5,17 @@ import re
 
 import numpy as np
 
-from tenantsim.inputs.grid import as_text
+from tenantsim.inputs.grid import as_text, examples
 from tenantsim.inputs.headers import Header, is_value
-from tenantsim.inputs.history.common import class_column, end_of_history, finish, meanings, open_table, words
+from tenantsim.inputs.history.common import (
+    TOTALS,
+    class_column,
+    end_of_history,
+    finish,
+    meanings,
+    open_table,
+    words,
+)
 from tenantsim.inputs.numbers import Number, parse_number
 from tenantsim.inputs.rows import Column
 from tenantsim.inputs.table import Document, Table
@@ -67,6 +75,21 @@ def _long(table: Table, settings: PortfolioSettings) -> tuple[Floats, Flags]:
     return values, survived
 
 
+def _drop_furniture(table: Table) -> None:
+    """A row with only a name is a group in which all survived, unless the name is a sentence."""
+    reasons = {}
+    for index, row in enumerate(table.rows):
+        label, is_empty = (
+            plain(as_text(row[0])),
+            not any(re.search("[0-9]", as_text(cell)) for cell in row[1:]),
+        )
+        if table.is_header_row(row) or label in TOTALS or (is_empty and (not label or label.count(" ") > 2)):
+            reasons[index] = "header, total or note"
+    if rows := [f"row {table.row_numbers[index]}" for index in reasons]:
+        table.warnings.append(f"Headers, totals or notes were left out of {table.file}: {examples(rows)}.")
+    table.drop(reasons)
+
+
 def _wide(document: Document, settings: PortfolioSettings) -> tuple[Table, list[int]] | None:
     """The table under the first full row, and its columns of tenants; None if it does not look like one."""
     grid = max(document.sheets(settings.sheet), key=lambda grid: len(grid.rows))
@@ -77,7 +100,7 @@ def _wide(document: Document, settings: PortfolioSettings) -> tuple[Table, list[
     if any(re.fullmatch(r"[0-9]*[.,][0-9]*[1-9].*", as_text(cell)) for cell in grid.rows[top]):
         raise InputError(f"{document.place(grid)}: row {top + 1} holds numbers. Add a row of names above it.")
     table = Table(document, grid, Header.single(grid, top), decimal=settings.decimal)
-    table.drop({index: "repeated header" for index, row in enumerate(table.rows) if table.is_header_row(row)})
+    _drop_furniture(table)
     known = {plain(name): own for own, names in words("times").items() for name in (own, *names)}
     members = []
     for column, header in enumerate(table.headers):
@@ -87,8 +110,10 @@ def _wide(document: Document, settings: PortfolioSettings) -> tuple[Table, list[
             table.columns[own] = column
         elif own not in (None, "time", "uniform") or plain(header) in map(plain, words("ratings")["obligor"]):
             return None
-        elif header and not counts_rows and (column or not any(cells) or any(map(is_value, cells))):
+        elif header and not counts_rows and any(is_value(_OUTLASTED.sub("", cell)) for cell in cells):
             members.append(column)
+        elif header and column:
+            table.warn(column, "holds no times, and was left out")
     table.check_widths()
     return (table, members) if len(members) > 1 and len(table) else None
 
