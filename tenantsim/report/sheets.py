@@ -7,6 +7,7 @@ from datetime import date
 from functools import cache
 from itertools import chain, islice
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import xlsxwriter
@@ -97,7 +98,8 @@ class _Workbook:
             elif isinstance(value, date) and value.year >= 1900:
                 sheet.write_datetime(row, column, value, self.format("date", False, bold))
             elif value:
-                sheet.write_string(row, column, str(value), self.format("text", False, bold))
+                text = f"{value} " if str(value).endswith("</r>") else str(value)  # else taken for rich text
+                sheet.write_string(row, column, text, self.format("text", False, bold))
 
     def _grid(self, sheet: Any, top: int, table: Table) -> None:
         flat = _Flat(table)
@@ -142,8 +144,8 @@ class _Workbook:
 
 def write_workbook(document: Document, path: Path) -> None:
     """A sheet of the key figures, then one for each table."""
-    with path.open("wb") as file:
-        book = xlsxwriter.Workbook(file, {"in_memory": True})
+    with path.open("wb") as file, TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        book = xlsxwriter.Workbook(file, {"constant_memory": True, "tmpdir": scratch})
         workbook = _Workbook(book, document.currency)
         workbook.add_summary(document)
         for table in document.tables:

@@ -70,6 +70,7 @@ def test_the_workbook_holds_numbers_with_formats_and_no_formula(folder):
     cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
     assert not any(cell.data_type == "f" or cell.hyperlink for cell in cells)
     assert [cell.value for cell in book["Summary"][5]][:3] == ["Expected loss", 2_345_678, 12_345]
+    assert book["Summary"]["A7"].value == "=1+1 <script>"
     sheet = book["Tenants"]
     assert [cell.value for cell in sheet["A"][4:]] == [*NAMES, "All"]
     assert [cell.value for cell in sheet[5]] == ["=1+1", -1234.5678, 10, 0.125]
