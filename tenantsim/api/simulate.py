@@ -1,9 +1,10 @@
 """`simulate` and its result."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -20,6 +21,9 @@ from tenantsim.model.estimate import Estimate
 from tenantsim.model.portfolio import Portfolio
 from tenantsim.model.scenario import Scenario
 
+if TYPE_CHECKING:
+    from tenantsim.analysis.debt.figures import Lending
+
 
 def _checked(level: float) -> float:
     if not 0 < level < 1:
@@ -30,12 +34,13 @@ def _checked(level: float) -> float:
 class Result:
     """What a portfolio earned and lost over the simulated paths."""
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Run, lending: "Lending | None" = None) -> None:
         self._run = run
+        self._lending = lending
         self.portfolio = run.portfolio
         self.scenario = run.scenario
         self.paths = run.paths
-        self.warnings = run.warnings
+        self.warnings = [*run.warnings, *(lending.warnings if lending else ())]
         self.expected_loss = statistics.mean(run.losses)
 
     def var(self, level: float = 0.99) -> Estimate:
@@ -70,15 +75,42 @@ class Result:
 
         return event_table(self._run.engine.setup, self._run.log)
 
+    def _with_debt(self) -> "Lending":
+        if self._lending is None:
+            raise InputError("The scenario has no debt. Add a loan to it under [[loans]].")
+        return self._lending
+
+    @cached_property
+    def loans(self) -> pd.DataFrame:
+        """A row for each loan: its chances of default and breach and its losses, each with its `_se`."""
+        return self._with_debt().loan_table()
+
+    @cached_property
+    def loan_years(self) -> pd.DataFrame:
+        """A row for each loan and year: the same chances, and deciles such as `dscr_p10` and `ltv_p90`."""
+        return self._with_debt().year_table()
+
+    @cached_property
+    def tranches(self) -> pd.DataFrame:
+        """A row for each tranche: its chance of loss `pd`, expected loss and life, each with its `_se`."""
+        return self._with_debt().tranche_table()
+
     def summary(self) -> dict[str, Any]:
         """The JSON summary."""
-        return self._run.summary()
+        debt = self._lending.summary() if self._lending else {}
+        return {**self._run.summary(), **debt, "warnings": list(self.warnings)}
 
     def report(self, directory: str | Path) -> Path:
         """Write the report into a folder, and return the path of its HTML file."""
         from tenantsim.report.run import run_document
 
-        return run_document(self._run).write(directory)
+        if self._lending is None:
+            return run_document(self._run).write(directory)
+        from tenantsim.report import debt
+
+        currency = self.portfolio.currency
+        document = run_document(self._run, debt.sections(self._lending, currency), self.summary())
+        return replace(document, lead=[*document.lead, debt.lead(self._lending, currency)]).write(directory)
 
     def __repr__(self) -> str:
         return f"Result(paths={self.paths:,}, expected_loss={self.expected_loss}, var(0.99)={self.var()})"
@@ -104,6 +136,11 @@ def simulate(
     """
     chosen = Engine(prepare(portfolio, settle(portfolio, scenario, paths, seed)), engine, tuple(processes))
     with workers(threads, scheduler) as pool:
-        result = Result(running.run(chosen, pool, progress))
+        if chosen.setup.scenario.loans or chosen.setup.scenario.tranches:
+            from tenantsim.analysis.debt.figures import run_with_debt
+
+            result = Result(*run_with_debt(chosen, pool, progress))
+        else:
+            result = Result(running.run(chosen, pool, progress))
     emit(result.warnings, portfolio)
     return result

@@ -1,0 +1,1 @@
+"""What the simulated leases mean for the loans secured on them."""

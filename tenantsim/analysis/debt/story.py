@@ -1,0 +1,132 @@
+"""One path's loans, month by month and event by event."""
+
+from collections.abc import Iterator
+from datetime import date, timedelta
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from tenantsim.analysis.debt.tally import breaches, covenants
+from tenantsim.core.debt_layout import ARREARS, LTV, RATIOS, REFINANCING, REPAID, ROUNDING
+from tenantsim.engines.calendar import add_months
+from tenantsim.engines.debt import Debt, claims
+from tenantsim.engines.outcomes import Outcomes
+from tenantsim.model.settings import Loan
+
+
+class DebtEvent(NamedTuple):
+    time: float  # months from the valuation date; always the end of a month
+    day: date  # the last day of that month
+    name: str  # of the loan or tranche
+    event: str
+    amount: float  # money, or NaN
+    detail: str  # a sentence without money in it
+
+
+class DebtStory(NamedTuple):
+    months: pd.DataFrame  # a row for each loan and each month in which it ran
+    events: list[DebtEvent]  # in order of time
+
+
+_Event = tuple[int, str, float, str]  # month, event, amount, detail
+
+
+def _month_end(as_of: date, month: int) -> date:
+    return add_months(as_of, month + 1) - timedelta(1)
+
+
+def _months(name: str, history: np.ndarray, as_of: date) -> pd.DataFrame:
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ltv = (history["ahead"] + claims(history)) / history["value"]
+    columns = {
+        "loan": name,
+        "date": pd.to_datetime([_month_end(as_of, month) for month in range(len(history))]),
+        "income": history["income"],
+        "debt_service": history["interest"] + history["principal"],
+        "paid": history["paid_interest"] + history["paid_principal"],
+        "reserve": history["reserve"],
+        "arrears": history["late_interest"] + history["late_principal"],
+        "balance": history["balance"],
+        "value": history["value"],
+        "ltv": ltv,
+    }
+    return pd.DataFrame(columns)
+
+
+def _onsets(holds: np.ndarray) -> list[int]:
+    return np.flatnonzero(holds & ~np.concatenate([[False], holds[:-1]])).tolist()
+
+
+def _cash_events(loan: Loan, table: pd.DataFrame) -> Iterator[_Event]:
+    nothing, arrears = ROUNDING * loan.balance, table["arrears"].to_numpy()
+    behind = loan.reserve - table["reserve"].to_numpy() + arrears
+    for month in _onsets(behind > nothing):
+        cure = "The reserve is drawn." if loan.reserve else "Arrears begin."
+        yield month, "shortfall", behind[month], f"Income falls short of debt service. {cure}"
+    if loan.reserve:
+        for month in _onsets(arrears > nothing):
+            yield month, "reserve exhausted", arrears[month], "The reserve is used up, and arrears begin."
+    for month in filter(None, _onsets(arrears <= nothing)):
+        yield month, "arrears cleared", arrears[month - 1], "The arrears are paid off."
+
+
+def _breach_events(ratios: np.ndarray, breached: np.ndarray, limits: np.ndarray) -> Iterator[_Event]:
+    for year, index in np.argwhere(breached).tolist():
+        form, side = (".1%", "above") if index == LTV else (".2f", "below")
+        found = f"{RATIOS[index].upper()} is {ratios[year, index]:{form}}"
+        yield 12 * year + 11, "breach", np.nan, f"{found}, {side} its covenant of {limits[index]:{form}}."
+
+
+def _closing_events(loan: Loan, last: np.ndarray, ltv: float) -> Iterator[_Event]:
+    month, owed = int(last["month"]), float(claims(last))
+    if last["state"] == REPAID:
+        yield month, "repayment", owed, f"The loan is repaid, at an LTV of {ltv:.1%}."
+        return
+    if last["state"] == ARREARS:
+        why = f"Arrears exceed {loan.arrears_months:g} months of debt service."
+    elif last["state"] == REFINANCING:
+        why = f"It cannot be refinanced: LTV is {ltv:.1%}, above {loan.refinance_ltv:.1%}."
+    else:
+        why = "A senior loan on the same security has defaulted."
+    yield month, "default", owed, why
+    share = last["recovery"] / owed if owed else 1.0
+    yield month, "recovery", last["recovery"], f"The sale recovers {share:.1%} of the claim."
+    if last["loss"]:
+        yield month, "loss", last["loss"], "The rest of the claim is lost."
+
+
+def _write_downs(sizes: np.ndarray, lost: np.ndarray, index: int) -> Iterator[_Event]:
+    total = np.clip(lost.cumsum() - sizes[index + 1 :].sum(), 0.0, sizes[index])
+    steps = np.diff(total, prepend=0.0)
+    for month in np.flatnonzero(steps > ROUNDING * sizes[index]).tolist():
+        yield (
+            month,
+            "write-down",
+            steps[month],
+            f"The tranche has lost {total[month] / sizes[index]:.1%} in all.",
+        )
+
+
+def debt_story(debt: Debt, as_of: date, outcomes: Outcomes, row: int = 0) -> DebtStory:
+    """The story of one row of `outcomes`."""
+    ended, limits = debt.trace(outcomes, row), covenants(debt.scenario)
+    breached = breaches(ended.ratios, limits)
+    tables, found = [], []
+    for number, loan in enumerate(debt.scenario.loans):
+        history = ended.history[: ended.positions["month"][number] + 1, number]
+        tables.append(table := _months(loan.name, history, as_of))
+        own = (
+            *_cash_events(loan, table),
+            *_breach_events(ended.ratios[number], breached[number], limits[number]),
+            *_closing_events(loan, history[-1], table["ltv"].iloc[-1]),
+        )
+        found += [(loan.name, event) for event in own]
+    for index, tranche in enumerate(debt.scenario.tranches):
+        own = tuple(_write_downs(debt.terms.tranches["size"], ended.ledger["lost"], index))
+        found += [(tranche.name, event) for event in own]
+    events = [
+        DebtEvent(month + 1.0, _month_end(as_of, month), name, event, float(amount), detail)
+        for name, (month, event, amount, detail) in found
+    ]
+    return DebtStory(pd.concat(tables, ignore_index=True), sorted(events, key=lambda event: event.time))

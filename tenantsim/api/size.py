@@ -1,0 +1,85 @@
+"""`size_loan` and its result."""
+
+from numbers import Real
+from pathlib import Path
+from typing import Any
+
+from tenantsim.analysis.debt.sizing import Limits, find_limits
+from tenantsim.api.common import emit, settle
+from tenantsim.engines.batches import Progress, workers
+from tenantsim.engines.debt import prepare_debt
+from tenantsim.engines.prepare import prepare
+from tenantsim.model.errors import InputError, unknown
+from tenantsim.model.portfolio import Portfolio
+from tenantsim.model.scenario import Scenario
+
+
+class Sizing:
+    """The largest `balance` and the smallest `reserve` that meet the `target`, each with the other as given.
+
+    Either is None if no amount meets it. `pd` is the loan's PD as it stands.
+    """
+
+    def __init__(self, limits: Limits) -> None:
+        self._limits = limits
+        self.loan = limits.loan.name
+        self.target = limits.target
+        self.pd = limits.pd
+        self.balance = limits.balance
+        self.reserve = limits.reserve
+        self.warnings = limits.warnings
+
+    def summary(self) -> dict[str, Any]:
+        """The JSON summary."""
+        return self._limits.summary()
+
+    def report(self, directory: str | Path) -> Path:
+        """Write the report into a folder, and return the path of its HTML file."""
+        from tenantsim.report.debt_sizing import sizing_document
+
+        return sizing_document(self._limits).write(directory)
+
+    def __repr__(self) -> str:
+        limits = f"balance={self.balance}, reserve={self.reserve}"
+        return f"Sizing(loan={self.loan!r}, target={self.target}, {limits})"
+
+
+def _number_of(name: str | None, scenario: Scenario) -> int:
+    names = [loan.name for loan in scenario.loans]
+    if name is None and len(names) > 1:
+        raise InputError(f"Name the loan to size, with --loan or loan=. There are: {', '.join(names)}.")
+    if name is not None and str(name) not in names:
+        raise InputError(unknown("loan", str(name), names))
+    return 0 if name is None else names.index(str(name))
+
+
+def size_loan(
+    portfolio: Portfolio,
+    scenario: Scenario,
+    *,
+    pd: float,
+    loan: str | None = None,
+    paths: int | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
+    scheduler: Any = None,
+    progress: Progress | None = None,
+) -> Sizing:
+    """Find the largest balance, and the smallest reserve, that keep a loan's PD over its life within `pd`.
+
+    `loan` is its name, which may be left out if there is only one. All other terms and loans stay as
+    they are. The remaining arguments are those of `simulate`.
+    """
+    if not (isinstance(pd, Real) and 0 < pd < 1):
+        raise InputError(f"pd = {pd}: give a probability between 0 and 1. Write 2% as 0.02.")
+    setup = prepare(portfolio, settle(portfolio, scenario, paths, seed))
+    debt = prepare_debt(setup)
+    if debt is None:
+        raise InputError(
+            "There is no loan to size. Add one to the scenario under [[loans]], with any balance."
+        )
+    number = _number_of(loan, setup.scenario)
+    with workers(threads, scheduler) as pool:
+        result = Sizing(find_limits(setup, debt, number, float(pd), pool, progress))
+    emit(result.warnings, portfolio)
+    return result

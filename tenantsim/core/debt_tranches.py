@@ -1,0 +1,40 @@
+"""The waterfall from the loans' receipts to the tranches."""
+
+import numpy as np
+
+from tenantsim.core.debt_layout import ROUNDING
+from tenantsim.core.jit import rule
+from tenantsim.core.leasing import Record
+
+
+@rule
+def open_tranches(tranches: np.ndarray, holdings: np.ndarray) -> None:
+    for index in range(len(tranches)):
+        holding = holdings[index]
+        holding.balance = tranches[index].size
+        holding.unpaid = holding.interest = holding.principal = holding.loss = holding.life = 0.0
+
+
+@rule
+def distribute(tranches: np.ndarray, holdings: np.ndarray, ledger: Record) -> None:
+    """Interest and principal each go senior first, and losses junior first. Unpaid coupons carry forward."""
+    interest, principal, lost = ledger.interest, ledger.principal, ledger.lost
+    for index in range(len(tranches)):
+        holding = holdings[index]
+        holding.life += holding.balance
+        due = holding.unpaid + holding.balance * tranches[index].coupon
+        coupon, repaid = min(interest, due), min(principal, holding.balance)
+        holding.unpaid = due - coupon
+        holding.interest += coupon
+        holding.principal += repaid
+        holding.balance -= repaid
+        interest -= coupon
+        principal -= repaid
+    ledger.excess = interest
+    for index in range(len(tranches) - 1, -1, -1):
+        holding = holdings[index]
+        written_off = min(lost, holding.balance)
+        if written_off > ROUNDING * tranches[index].size:
+            holding.loss += written_off
+        holding.balance -= written_off
+        lost -= written_off
