@@ -32,6 +32,8 @@ class Grid:
 
 
 def tidy_text(text: str) -> str:
+    if text.isalnum():
+        return text
     if not text.isascii() or not text.isprintable():
         text = _CONTROL.sub("", text).translate(_INVISIBLE)
     if text.startswith('="') and (forced := _FORCED_TEXT.fullmatch(text)):

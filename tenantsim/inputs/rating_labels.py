@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from tenantsim.inputs.numbers import Unreadable
-from tenantsim.inputs.words import is_blank, phrases, says
+from tenantsim.inputs.words import fold, is_blank, phrases, says
 from tenantsim.model.ratings import CLASSES
 
 _MOODYS = {"BAA": "BBB", "BA": "BB", "CAA": "CCC", "CA": "CCC"}
@@ -22,7 +22,7 @@ def parse_rating(text: str, classes: Sequence[str] | None = None) -> str | None:
                 return name
     if is_blank(text) or says(text, "unrated") or says(text, "unknown"):
         return None
-    if number := re.fullmatch(r"0?([1-7])(?:[.,]0+)?", text):
+    if number := re.fullmatch(r"0?([1-7])(?:[.,]0+)?(?:e\+?0+)?", fold(text)):
         return CLASSES[int(number[1]) - 1]
     if says(text, "in_default"):
         raise Unreadable(

@@ -26,6 +26,7 @@ from tenantsim.inputs.roll.spaces import SpaceBuilder
 from tenantsim.inputs.roll.succession import arrange
 from tenantsim.inputs.roll.tenants import gather_tenants, identify_tenants
 from tenantsim.inputs.roll.totals import reconcile, settle_totals
+from tenantsim.inputs.roll.unnamed_columns import infer_fields
 from tenantsim.inputs.roll.valuation_date import stated_date
 from tenantsim.inputs.rows import row_text
 from tenantsim.inputs.table import Table, choose_sheet
@@ -123,7 +124,7 @@ def read_portfolio(
     rows = typed_rows(table, fields, lines, money, as_of, classes)
     records = Folder(table, as_of, findings).fold(rows, lines, shared_rents, has_tenants)
     _check_records(table, records, money.awaited(), as_of)
-    _unify_properties(records)
+    _unify_properties(records, findings)
     running = [record for record in records if not record.vacant and not record.is_future(as_of)]
     if not is_rate:
         reconcile(table, totals, ((r.row, (r.rent or 0) / PER_YEAR[money.period]) for r in running))
@@ -167,6 +168,7 @@ def _open(source: Source, settings: PortfolioSettings) -> tuple[Table, Fields]:
     )
     table = Table(document, grid, header, date_order=settings.date_order, decimal=settings.decimal)
     fields = assign_fields(table, settings.columns)
+    infer_fields(table, fields, settings.columns)
     order_rents(table, fields, settings.rent_period)
     table.raise_problems()
     return table, fields
@@ -210,8 +212,11 @@ def _check_records(table: Table, records: list[Record], awaited: list[int], as_o
         )
 
 
-def _unify_properties(records: list[Record]) -> None:
+def _unify_properties(records: list[Record], findings: Findings) -> None:
     """Spell each property and sector one way, whatever its case."""
+    nowhere = [record for record in records if not record.property]
+    for record in nowhere if len(nowhere) < len(records) else ():
+        findings.add("no_property", record)
     for field in ("property", "sector"):
         spellings = defaultdict(list)
         for name, count in Counter(getattr(record, field) for record in records).items():

@@ -207,3 +207,29 @@ def test_the_valuation_date_in_a_title(tmp_path, title, expected):
     portfolio = read_text(tmp_path, f"{title}\ntenant,end,annual_rent\nAsh,12/31/2040,1\n", as_of=None)
     assert portfolio.as_of == (expected or date.today())
     assert portfolio.reading.as_of_source == ("file" if expected else "today")
+
+
+def test_a_total_with_average_dates(tmp_path):
+    text = "tenant,end,annual_rent\nAsh,2030-01-31,100\nElm,2032-01-31,200\nTotal / Average,2031-05-31,300\n"
+    assert rents(read_text(tmp_path, text)) == {"Ash": 100, "Elm": 200}
+
+
+def test_figures_under_the_total_are_not_units(tmp_path):
+    text = "unit,tenant,area,annual_rent\n1,Ash,5,100\n2,Vacant,5,\nTotal,,10,100\nBudget,,,5000\nOccupied,,5,\nVacant,,5,\n"
+    assert read_text(tmp_path, text).totals["spaces"] == 2
+
+
+def test_charges_and_step_dates_under_other_headers(tmp_path):
+    text = """
+        Suite,Tenant,Description,Monthly Charge,When,New Rent
+        1,Ash,Base Rent,100,2027-01-01,110
+        ,,CAM,20,,
+        ,,Real Estate Tax,5,,
+        """
+    (only,) = read_text(tmp_path, text).spaces
+    assert (only.leases[0].rent, only.leases[0].charges[0].steps) == (1200, ((date(2027, 1, 1), 1320),))
+
+
+def test_a_section_in_a_later_column_is_not_part_of_the_header(tmp_path):
+    text = "annual_rent,tenant,unit\n,,Building: North\n10,Ash,1\n"
+    assert read_text(tmp_path, text).spaces[0].property == "North"

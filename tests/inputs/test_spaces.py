@@ -115,7 +115,7 @@ def read_rows(rows, dropped):
 @settings(derandomize=True, deadline=None, max_examples=250)
 @given(st.lists(ROWS, min_size=2, max_size=7), DROPPED, st.data())
 def test_row_order_changes_nothing(rows, dropped, data):
-    dropped -= {"end"} if dropped >= {"unit", "lease", "tenant", "start"} else set()
+    dropped -= {"end"} if dropped >= {"unit", "lease", "tenant", "start"} else set()  # else a total may show
     first, second = read_rows(rows, dropped), read_rows(data.draw(st.permutations(rows)), dropped)
     assert (first.spaces, first.tenants) == (second.spaces, second.tenants)
     assert len({each.key for each in first.spaces}) == len(first.spaces)
@@ -128,3 +128,8 @@ def test_adding_a_row_leaves_the_other_keys_alone(rows, extra, dropped):
     extra = {**extra, "unit": "99", "lease": "L99", "annual_rent": 55.5}
     before, after = read_rows(rows, dropped), read_rows([extra, *rows], dropped)
     assert set(map(repr, before.spaces)) < set(map(repr, after.spaces))
+
+
+def test_identifiers_saved_as_floats(tmp_path):
+    whole, floats = (read_text(tmp_path, f"unit,tenant,annual_rent\n1{end},7{end},5\n") for end in ("", ".0"))
+    assert (whole.spaces, whole.tenants) == (floats.spaces, floats.tenants)

@@ -3,7 +3,7 @@
 from collections import Counter
 from statistics import median
 
-from tenantsim.inputs.grid import as_text, examples, quoted
+from tenantsim.inputs.grid import Cell, as_text, examples, quoted
 from tenantsim.inputs.numbers import Number, Unreadable, currency_in, measure_in, parse_number
 from tenantsim.inputs.roll.fields import RENT_NAMES, Fields, Match
 from tenantsim.inputs.roll.rent_choice import PER_YEAR, area_basis, period_of
@@ -42,11 +42,9 @@ class Money:
 
     def _numbers(self, match: Match) -> list[Number | None]:
         if match.column not in self._read:
-            numbers = self.table.readings(
-                match.column,
-                "rate" if match.field != "area" and area_basis(match) else "amount",
-                _parse_amount,
-            )
+            is_rate = match.field != "area" and area_basis(match)
+            parse = self._parse_deposit if match.field == "deposit" else _parse_amount
+            numbers = self.table.readings(match.column, "rate" if is_rate else "amount", parse)
             for index, number in enumerate(numbers):
                 if number and number.percent:
                     self.table.fail(index, match.column, "a percentage is not an amount. Write the amount.")
@@ -55,6 +53,15 @@ class Money:
             if sign := currency_in(self.table.header(match.column)):
                 self.currencies[sign] += 1
         return self._read[match.column]
+
+    def _parse_deposit(self, text: str) -> Number | None:
+        try:
+            return _parse_amount(text)
+        except Unreadable:
+            if not text[0].isalpha() or any(map(str.isdigit, text)):
+                raise
+            self.table.warn("deposit", "has words in place of some amounts, which were taken as no deposit")
+            return None
 
     def _values(self, match: Match) -> Amounts:
         scale = int(measure_in(match.words, "scale") or 1)
@@ -104,6 +111,7 @@ class Money:
             return stated
         if "frequency" in table:
             found = table.parsed("frequency", lambda cell: _frequency(as_text(cell)))
+            self._check_frequency(found)
             self.row_periods = [found.get(cell) for cell in table.cells("frequency")]
         numbers = zip(self._numbers(self.rent), self.row_periods, strict=True)
         period, reason = self._likely_period()
@@ -120,6 +128,17 @@ class Money:
                 "portfolio.rent_period overrides that",
             )
         return period
+
+    def _check_frequency(self, periods: dict[Cell, str | None]) -> None:
+        match = self.fields["frequency"][0]
+        words = plain(" ".join([match.words, *map(as_text, periods)]))
+        is_instalment = match.rank and phrases("headers", "fields.frequency.instalments").is_in(words)
+        if is_instalment and set(periods.values()) - {"year", None}:
+            self.table.problems.append(
+                f"{self.table.place}: {self.table.header('rent')!r} could be a year's or an instalment. "
+                "Set portfolio.rent_period, or for instalments portfolio.columns = "
+                f'{{ frequency = "{self.table.header("frequency")}" }}.'
+            )
 
     def _likely_period(self) -> tuple[str, str]:
         for other in (*self.fields["rent"][1:], *self.fields["market_rent"]):

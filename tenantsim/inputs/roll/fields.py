@@ -158,7 +158,7 @@ def assign_fields(table: Table, overrides: Mapping[str, str]) -> Fields:
     settled = _apply_overrides(table, overrides, fields)
     taken = {match.column for matches in fields.values() for match in matches}
     matches = [match for match in _matches(table.header_block) if match.field not in settled]
-    samples = {match.column: _sample(table, match.column) for match in matches}
+    samples = {match.column: sample_cells(table, match.column) for match in matches}
     misfits = []
     for match in sorted(
         matches, key=lambda match: (not samples[match.column], match.tier == LOOSE, match.rank)
@@ -214,7 +214,7 @@ def _apply_overrides(table: Table, overrides: Mapping[str, str], fields: Fields)
     return settled
 
 
-def _sample(table: Table, column: int) -> list[Cell]:
+def sample_cells(table: Table, column: int) -> list[Cell]:
     cells = (row[column] for row in table.rows if row[column] != "" and not table.is_header_row(row))
     return list(islice((cell for cell in cells if not is_blank(as_text(cell))), 200))
 
@@ -245,14 +245,14 @@ def _fits(match: Match, sample: list[Cell], fallback: bool) -> bool:
     texts = [as_text(cell) for cell in sample]
     if field in DATE_FIELDS:
         if field == "step_date" and not re.search("dat|dt| ab|from|start", match.words):
-            sample = [cell for cell in sample if not is_value(cell) or _is_plainly_date(cell)]
+            sample = [cell for cell in sample if not is_value(cell) or is_plainly_date(cell)]
         fitting = sum(map(is_dated, sample)) + sum(
             says(t, "open_ended") for t in texts if field in ("end", "break")
         )
     elif field == "escalation":
         fitting = sum(not is_dated(cell) for cell in sample)
     elif field in _MEASURED:
-        fitting = sum((is_value(c) and not _is_plainly_date(c)) or says(as_text(c), "zero") for c in sample)
+        fitting = sum((is_value(c) and not is_plainly_date(c)) or says(as_text(c), "zero") for c in sample)
     elif field == "frequency":
         fitting = sum(bool(measure_in(plain(text), "period")) or text in "MQAY" for text in texts)
     elif field == "rating" and unsure:
@@ -264,7 +264,7 @@ def _fits(match: Match, sample: list[Cell], fallback: bool) -> bool:
     return fitting > len(texts) * (0.7 if unsure else 0.2)
 
 
-def _is_plainly_date(cell: Cell) -> bool:
+def is_plainly_date(cell: Cell) -> bool:
     if isinstance(cell, str):
         return bool(date_pattern().match(fold(cell))) and not re.fullmatch(r"[\d.]*\.\d{3,}(,\d*)?", cell)
     return not isinstance(cell, float)
@@ -285,7 +285,8 @@ def _report_doubts(table: Table, fields: Fields, unused: list[Match]) -> None:
                 table.warn(match.column, f"was taken as {field}; portfolio.columns chooses another")
         twins = [other.column for other in unused if matches and other[3:] == matches[0][3:]]
         if any(
-            table.cells(twin) != table.cells(matches[0].column) and _sample(table, twin) for twin in twins
+            table.cells(twin) != table.cells(matches[0].column) and sample_cells(table, twin)
+            for twin in twins
         ):
             letters = [f"column {column_letter(column)}" for column in (matches[0].column, *twins)]
             doubt = f"several columns could be {field} ({examples(letters)})"

@@ -211,9 +211,11 @@ class Classifier:
             is_tenant = column == self.place.get("tenant")
             if column == self.place.get("charge") and is_pure:
                 return Line(Kind.TOTAL, label)
-            if dated and (own or is_tenant or not is_pure):
+            if dated and (own or not is_pure):
                 return None
-            if is_pure or ":" in label or self._names_something(label):
+            if dated and is_tenant:
+                return Line(Kind.NAMED_LIKE_TOTAL, label)
+            if is_pure or ":" in label or is_in(label, "never_a_name") or self._names_something(label):
                 return Line(Kind.NAMED_LIKE_TOTAL if own and is_tenant else Kind.TOTAL, label)
             if not own:
                 return Line(
@@ -243,18 +245,21 @@ def classify_rows(table: Table, fields: Fields) -> list[Line]:
 
 
 def _mark_closing_summary(table: Table, lines: list[Line]) -> None:
-    """Under the last record, "Vacant" beside "Occupied" or after the total is a summary, not a unit."""
-    closing = []
-    for index in reversed(range(len(lines))):
-        if lines[index].kind is Kind.RECORD:
-            first = as_text(next(cell for cell in table.rows[index] if cell != ""))
-            if not is_vacant(first):
-                break
-            closing.append(index)
-    for index in closing:
-        neighbours = lines[max(index - 1, 0) : index + 2]
-        is_numbered = "unit" in table and not is_vacant(
-            as_text(table.rows[index][table.index("unit")]) or "vacant"
-        )
-        if not is_numbered and any(line.label == "summary" for line in neighbours):
+    """Under the last lease, a labelled figure after the total, or "Vacant" beside "Occupied", is no unit."""
+    if not table.columns.keys() & {"tenant", "start", "end"}:
+        return
+    units, tenants, starts, ends = (table.cells(field) for field in ("unit", "tenant", "start", "end"))
+    last = 0
+    for last in reversed(range(len(lines))):
+        unit, tenant = as_text(units[last]), as_text(tenants[last])
+        is_unit = _UNIT_NUMBER.fullmatch(unit) or (tenant and (unit or not is_vacant(tenant)))
+        if lines[last].kind is Kind.RECORD and (is_unit or starts[last] or ends[last]):
+            break
+    last_total = max(
+        (index for index, line in enumerate(lines) if line.kind is Kind.TOTAL), default=len(lines)
+    )
+    for index in range(last + 1, len(lines)):
+        is_beside = any(line.label == "summary" for line in lines[index - 1 : index + 2])
+        is_figure = index > last_total and not tenants[index]
+        if lines[index].kind is Kind.RECORD and (is_beside or is_figure):
             lines[index] = Line(Kind.OTHER, "summary")

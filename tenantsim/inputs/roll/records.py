@@ -58,6 +58,8 @@ class Record:
 def _names(table: Table, column: str, inherited: Sequence[str] = ()) -> list[str]:
     cells = table.cells(column)
     texts = {cell: "" if is_blank(text := as_text(cell)) else text for cell in set(cells)}
+    if all(text.endswith(".0") and text[:-2].isdigit() for text in texts.values() if text):
+        texts = {cell: text[:-2] for cell, text in texts.items()}  # whole numbers that were saved as floats
     return [texts[cell] or above for cell, above in zip(cells, inherited or [""] * len(cells), strict=True)]
 
 

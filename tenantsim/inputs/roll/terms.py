@@ -108,12 +108,15 @@ def read_escalations(table: Table) -> list[float | None]:
 
     def parse(text: str) -> Number | None:
         try:
-            return parse_number(re.sub(r"(?i)\bfixed\b", "", text))
+            number = parse_number(re.sub(r"(?i)\bfixed\b", "", text))
         except Unreadable:
             if not (says(text, "no") or phrases("values", "indexed").is_in(plain(text))):
                 raise
             indexed.extend([] if says(text, "no") else [quoted(text)])
             return None
+        if number and number.with_point != 0 and (number.currency or not _is_yearly(number.measure)):
+            raise Unreadable("is not a yearly rate. Write one such as 3%, or give the rents as dated steps")
+        return number
 
     numbers = table.readings("escalation", "rate", parse)
     rates = table.fractions("escalation", numbers)
@@ -129,6 +132,10 @@ def read_escalations(table: Table) -> list[float | None]:
         table.warn("escalation", f"names no rate for some rents ({examples(indexed)}), which were kept flat")
     hint = ' Add the % sign, or ignore the column with portfolio.columns = { escalation = "" }.'
     return table.bounded("escalation", rates, -0.5, 0.5, hint=hint)
+
+
+def _is_yearly(measure: str) -> bool:
+    return not measure or phrases("values", "period.year").is_all_of(measure)
 
 
 def read_leasing(table: Table) -> list[dict[str, float]]:

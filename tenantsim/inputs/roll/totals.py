@@ -89,7 +89,7 @@ def settle_totals(table: Table, lines: list[Line], column: int) -> list[Total]:
     properties, tenants, charges = (table.text(field) for field in ("property", "tenant", "charge"))
     has_units = "unit" in table or "lease" in table
     sums, ahead = _Sums(), _Ahead(lines, amounts)
-    unmatched, kept, heading = [], [], ""
+    unmatched, kept, dropped, heading = [], [], [], ""
     for index, (row, line, amount) in enumerate(zip(table.row_numbers, lines, amounts, strict=True)):
         if line.kind in _DOUBTFUL:
             is_last = index == len(lines) - 1
@@ -97,6 +97,8 @@ def settle_totals(table: Table, lines: list[Line], column: int) -> list[Total]:
             start = sums.run_for(amount, least) if amount else None
             leads = start is None and least < 3 and ahead.adds_up(index, least)
             if start is not None or leads or _is_total_anyway(line, amount, sums, has_units, is_last):
+                if line.kind is Kind.NAMED_LIKE_TOTAL and not line.is_bare:
+                    dropped.append(f"row {row}, {line.label!r}")
                 if leads:
                     heading = properties[index]
                 elif amount and start is None:
@@ -112,6 +114,10 @@ def settle_totals(table: Table, lines: list[Line], column: int) -> list[Total]:
             sums.mark(section=line.section, property=properties[index], tenant=tenant, record=row)
         vacant = head and "tenant" in table and (not tenant or is_vacant(tenant))
         sums.add(row, amount, vacant=vacant, base=not charge or charge_kind(charge) == "base", head=head)
+    if dropped:
+        table.warnings.append(
+            f"Rows that add up others were taken as totals, not tenants: {examples(dropped)}."
+        )
     if kept:
         table.warnings.append(f"Rows named like totals that add up nothing were kept: {examples(kept)}.")
     return unmatched
