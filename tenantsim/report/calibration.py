@@ -39,6 +39,10 @@ class _Story(NamedTuple):
     sections: list[Section]
 
 
+def _proper(copula: str) -> str:
+    return copula if copula in ("t", "independent") else copula.title()
+
+
 def _brief(value: float) -> str:
     return formats.number(value, 2)
 
@@ -69,10 +73,10 @@ def _defaults(fit: DefaultsFit) -> _Story:
     ]
     if fit.strength:
         name = "θ" if fit.strength_key == "theta" else "the asset correlation"
-        lead.append(f"Under the {fit.chosen.copula} copula, {_strengths(name, fit.strength)}")
-    close = [name for name, gain in gains.items() if gain < 2 and name != best.copula]
+        lead.append(f"Under the {_proper(fit.chosen.copula)} copula, {_strengths(name, fit.strength)}")
+    close = [_proper(name) for name, gain in gains.items() if gain < 2 and name != best.copula]
     rivals = f", but the data cannot tell it from {' or '.join(close)}" if close else ""
-    lead.append(f"The {best.copula} copula has the lowest AIC{rivals}.")
+    lead.append(f"The {_proper(best.copula)} copula has the lowest AIC{rivals}.")
     ranking = Table(
         "families",
         "Copula families, best first",
@@ -81,8 +85,8 @@ def _defaults(fit: DefaultsFit) -> _Story:
             *(Column(name, "number") for name in ("Parameters", "Log-likelihood", "AIC", "Above the best")),
         ],
         [(f.copula, f.parameters, f.log_likelihood, f.aic, round(gains[f.copula], 2)) for f in fit.families],
-        "AIC is twice the parameters less twice the log-likelihood. A gap under 2 is no evidence; one over 10 "
-        "is strong. Families that fit ordinary years equally well can still differ in the far tail.",
+        "AIC is twice the parameters less twice the log-likelihood. A gap under 2 is no evidence; one over "
+        "10 is strong. Families that fit ordinary years equally well can still differ in the far tail.",
     )
     moments = Table(
         "moments",
@@ -99,8 +103,8 @@ def _defaults(fit: DefaultsFit) -> _Story:
         shown=len(fit.moments),
     )
     method = (
-        "Maximum likelihood of the yearly counts, with years independent. A PD's interval is normal in its "
-        "logit; the others come from the profile likelihood, and so respect the boundaries."
+        "Maximum likelihood of the yearly counts, with years independent. The intervals come from the "
+        "profile likelihood, and so respect the boundaries."
     )
     fitted = Section("The fit", [drawn.default_rates(fit, name) for name in fit.bands])
     return _Story(lead, method, [fitted, Section("Other families and methods", [ranking, moments])])
@@ -110,17 +114,14 @@ def _times(fit: TimesFit) -> _Story:
     history = fit.history
     lead = [
         "Clayton's " + _strengths("θ", {name: found.theta for name, found in fit.classes.items()}),
-        f"The history has {counted(history.time.size, 'tenant')} in {counted(len(set(history.group)), 'group')}, "
-        f"of whom {formats.count(history.defaulted.sum())} defaulted.",
+        f"The history has {counted(history.time.size, 'tenant')} in "
+        f"{counted(len(set(history.group)), 'group')}, of whom {history.defaulted.sum():,} defaulted.",
     ]
-    method = (
-        "Maximum likelihood of the Clayton density within each group and class, with groups independent. "
-        + (
-            "The intervals come from the likelihood ratio."
-            if history.uniform
-            else "Times became uniforms by their Kaplan-Meier ranks. The likelihood-ratio intervals are widened, "
-            "by a jackknife over groups, for the error in those ranks."
-        )
+    method = "Maximum likelihood of the Clayton density within each class, with groups independent. " + (
+        "The intervals come from the likelihood ratio."
+        if history.uniform
+        else "Times became uniforms by their Kaplan-Meier ranks. The likelihood-ratio intervals are "
+        "widened, by a jackknife over groups, for the error in those ranks."
     )
     known = {name: found for name, found in fit.classes.items() if found.theta is not UNKNOWN}
     pictures = [
@@ -140,17 +141,19 @@ def _ratings(fit: RatingsFit) -> _Story:
     pds = [
         (name, row[-1].value) for name, row in zip(names, fit.cells, strict=True) if row[-1] is not UNKNOWN
     ]
+    pds = [pair for pair in pds if pair[1] > 0] or pds
     ends = dict.fromkeys(f"{formats.probability(pd)} for {name}" for name, pd in (pds[0], pds[-1]))
     lead = [
         f"The chance of default within a year is {' and '.join(ends)}.",
-        f"The history has {counted(fit.counts.sum(), 'obligor-year')} in {counted(len(fit.cohorts), 'yearly cohort')} "
-        f"from {formats.day(fit.cohorts[0])}, with {counted(defaults, 'default')} and {counted(withdrawn, 'withdrawal')}.",
+        f"The history has {counted(fit.counts.sum(), 'obligor-year')} in "
+        f"{counted(len(fit.cohorts), 'yearly cohort')} from {formats.day(fit.cohorts[0])}, with "
+        f"{counted(defaults, 'default')} and {counted(withdrawn, 'withdrawal')}.",
     ]
     method = (
-        "Each year's cohort is followed for a year. An obligor that is withdrawn counts towards the PD for as "
-        f"long as it is known to have survived. Errors and intervals are the wider of two bootstraps of {RESAMPLES:,} "
-        "samples, one over obligors and, given five years or more, one over years. A move that was never seen "
-        "has an exact binomial limit. The workbook has the interval of every move."
+        "Each year's cohort is followed for a year. An obligor that is withdrawn counts towards the PD for "
+        "as long as it is known to have survived. Errors and intervals are the wider of two bootstraps of "
+        f"{RESAMPLES:,} samples, one over obligors and, given five years or more, one over years. A rare "
+        "move's interval is widened to the exact binomial one. The workbook has the interval of every move."
     )
     columns = [Column("From"), *(Column(name, "count") for name in (*names, "Default", "Withdrawn"))]
     rows = [(name, *row) for name, row in zip(names, fit.counts.tolist(), strict=True)]
@@ -166,11 +169,12 @@ def _leases(fit: LeasesFit) -> _Story:
         expiries = counted(overall.evidence["renewal_probability"], "expiry", "expiries")
         lead.append(f"Tenants renewed at {formats.share(renewal.value, 0)} of {expiries}.")
     if mean := overall.fitted.get("void_mean_months"):
-        lead.append(f"A void lasts {_brief(mean.value)} months on average.")
+        lead.append(f"A void lasts {mean.value:.1f} months on average.")
         if running := int((~overall.relet).sum()):
+            ended = overall.voids[overall.relet]
             lead.append(
-                f"That allows for {counted(running, 'void')} still running; the {formats.count(overall.relet.sum())} "
-                f"that ended lasted {_brief(overall.voids[overall.relet].mean())} months on average."
+                f"That allows for {counted(running, 'void')} still running; the {ended.size:,} that ended "
+                f"lasted {ended.mean():.1f} months on average."
             )
         shown = {
             n: t for n, t in groups.items() if t is overall or t.evidence.get("void_mean_months", 0) >= ENOUGH
@@ -181,9 +185,9 @@ def _leases(fit: LeasesFit) -> _Story:
             title, values = _NAMES[key][0], [Estimate(share.value, share.se) for share in shares.values()]
             pictures.append(charts.bars(title, list(shares), {title: values}, kind="share"))
     method = (
-        "Chances are shares of the decisions seen, with exact binomial intervals; defaults are not decisions. "
-        "A void is a minimum plus an exponential time, and one that is still running adds its time so far. "
-        "The intervals take events as independent, so they leave out the market's cycle."
+        "Chances are shares of the decisions seen, with exact binomial intervals; defaults are not "
+        "decisions. A void is a minimum plus an exponential time, and one that is still running adds its "
+        "time so far. The intervals take events as independent, so they leave out the market's cycle."
     )
     return _Story(
         lead or ["Only the use of breaks could be estimated."], method, [Section("The fit", pictures)]

@@ -26,12 +26,13 @@ def read(tmp_path):
     "text",
     [
         "year,rating,obligors,defaults|2001,BB,1200,3|2001,B,80,4|2002,B,50,5|2002,BB,100,0",
-        "Defaults by year||Cohort;Grade;Issuers;No. of defaults|FY2001;Ba;1.200;3|FY2001;B2;80;4|FY2001;Total;1.280;7|"
-        "FY2002;B2;50;5|FY2002;Ba;100;0",
+        "Defaults by year||Cohort;Grade;Issuers;No. of defaults|FY2001;Ba;1.200;3|FY2001;B2;80;4|FY2001;"
+        "Total;1.280;7|FY2002;B2;50;5|FY2002;Ba;100;0",
         "year,class,tenants,default rate|2001,BB,1200,0.25%|2001,B,80,5%|2002,B,50,10%|2002,BB,100,0%",
         "year,rating,n,d|2001,BB+,1000,1|2001,BB-,200,2|2001,B,80,4|2002,B,50,5|2002,BB,100,0",
         "year,BBobligors,BBdefaults,Bobligors,Bdefaults|2001,1200,3,80,4|2002,100,0,50,5",
-        "Year,Issuers (B),Issuers (BB),Defaults (B),Defaults (BB),Total defaults|2001,80,1200,4,3,7|2002,50,100,5,0,5",
+        "Year,Issuers (B),Issuers (BB),Defaults (B),Defaults (BB),Total defaults|"
+        "2001,80,1200,4,3,7|2002,50,100,5,0,5",
         "Year,BB,,B,|,Obligors,Defaults,Obligors,Defaults|2001,1200,3,80,4|2002,100,0,50,5",
         ",BB,,B,|Year,Obligors,Defaults,Obligors,Defaults|2001,1200,3,80,4|2002,100,0,50,5",
     ],
@@ -79,7 +80,8 @@ def test_default_dates_blanks_and_uniforms(read):
     "text",
     [
         "obligor,year,rating|a,2019,BB|a,2020,B|b,2019,B|b,2020,D|c,2019,B|c,2020,NR",
-        "Issuer,Rating date,Rating|c,31/12/2020,WR|a,31/12/2019,Ba1|A,31/12/2020,B3|b,31/12/2019,B|b,31/12/2020,SD|c,31/12/2019,B",
+        "Issuer,Rating date,Rating|c,31/12/2020,WR|a,31/12/2019,Ba1|A,31/12/2020,B3|"
+        "b,31/12/2019,B|b,31/12/2020,SD|c,31/12/2019,B",
         "Rating history||Tenant,Sector,2019,2020|a,Retail,BB,B|b,Office,B,Default|c,Retail,B,withdrawn",
         "id,2020-12-31,2019-12-31|1,B,BB|2,D,B|3,NR,B",
     ],

@@ -12,7 +12,6 @@ from tenantsim.analysis.calibration.intervals import (
     UNKNOWN,
     WEAK,
     Fitted,
-    Z,
     on_boundary,
     proportion,
     strength_note,
@@ -76,7 +75,7 @@ def _search(family: str, n: Floats, d: Floats, moments: list[Moments], linkage: 
 
 
 def _fitted(search: Search, covariance: Floats, index: int) -> Fitted:
-    """One parameter in its own units. A PD's interval is normal in its logit; the others are profiled."""
+    """One parameter in its own units."""
 
     def natural(value: float) -> float:
         if search.size <= index < 2 * search.size and value <= search.lower[index] + 1e-7:
@@ -85,9 +84,7 @@ def _fitted(search: Search, covariance: Floats, index: int) -> Fitted:
         return float(np.hstack(search.unpack(x))[index])
 
     best, error = search.x[index], math.sqrt(covariance[index, index])
-    is_pd = index < search.size
-    ends = (best - Z * error, best + Z * error) if is_pd else search.profile_interval(index, covariance)
-    low, high = sorted(map(natural, ends))
+    low, high = sorted(map(natural, search.profile_interval(index, covariance)))
     if not error:
         return on_boundary(natural(best), low, high)
     return Fitted(natural(best), abs(natural(best + 1e-8) - natural(best)) / 1e-8 * error, low, high)

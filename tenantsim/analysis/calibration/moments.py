@@ -37,4 +37,4 @@ def fit_moments(obligors: Floats, defaults: Floats) -> Moments:
         leave_outs = np.clip((yearly.sum(axis=0) - yearly) / (n.size - 1), 0, 1)
         errors = jackknife_error(np.array([_figures(*row) for row in leave_outs]))
     values = _figures(*yearly.mean(axis=0))
-    return Moments(*(Estimate(float(v), float(e)) for v, e in zip(values, errors, strict=True)))
+    return Moments(*(Estimate(float(v), float(e) or math.nan) for v, e in zip(values, errors, strict=True)))

@@ -15,7 +15,7 @@ from tenantsim.model.history import DEFAULTED, WITHDRAWN, Floats, RatingRecords,
 
 RESAMPLES = 1000
 _FEW_YEARS = 5  # below this, years are not resampled
-_THIN = 30  # obligor-years
+_RARE = 5  # times that a move must be seen
 _NEAR = 10  # days by which a snapshot may miss its anniversary
 
 
@@ -130,13 +130,16 @@ def _bootstrap(tallies: sparse.csr_array, classes: int, rng: np.random.Generator
 
 
 def _cell(value: float, spreads: Floats, at_risk: float) -> Fitted:
-    """The widest of the bootstraps. They cannot vary a move that was never seen; a binomial can."""
+    """The widest of the bootstraps. They vary a rare move too little, so it gets a binomial's limits too."""
     if not at_risk:
         return UNKNOWN
+    exact = proportion(value * at_risk, at_risk)
     if value in (0.0, 1.0):
-        return proportion(value * at_risk, at_risk)
-    error, _, high = spreads.max(axis=0).tolist()
-    return Fitted(value, error, float(spreads[:, 1].min()), high, WEAK if at_risk < _THIN else "")
+        return exact
+    error, low, high = float(spreads[:, 0].max()), float(spreads[:, 1].min()), float(spreads[:, 2].max())
+    if min(value, 1 - value) * at_risk >= _RARE:
+        return Fitted(value, error, low, high)
+    return Fitted(value, error, min(low, exact.low), max(high, exact.high), WEAK)
 
 
 def fit_ratings(records: RatingRecords, seed: int = 0) -> RatingsFit:

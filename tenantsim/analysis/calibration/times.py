@@ -11,6 +11,7 @@ import numpy as np
 from scipy import optimize, special
 
 from tenantsim.analysis.calibration.intervals import (
+    TAIL,
     UNKNOWN,
     Fitted,
     Z,
@@ -171,8 +172,14 @@ def _fit_class(history: DefaultTimes, chosen: Flags) -> ClassFit:
         for end in (_LEAST, _MOST)
     )
     value, low, high = (0.0 if x <= 2 * _LEAST else float(x) ** 2 for x in (root, low, high))
+    error *= 2 * root * widening
+    if inside and not history.uniform:
+        # A sample that lacks the rare terrible group understates both θ and its error, so the upper end
+        # is set on the log scale, where the error varies less.
+        reach = special.stdtrit(min(sizes.size, _BLOCKS) - 1, 1 - TAIL) * error / value
+        high = max(high, value * math.exp(min(reach, 1.2)))
     value, high = min(value, MAX_THETA), min(high, MAX_THETA)
-    theta = Fitted(value, 2 * root * error * widening, low, high, strength_note(value, low, high))
+    theta = Fitted(value, error, low, high, strength_note(value, low, high))
     theta = theta if inside else on_boundary(value, low, high)
     margin = (high - low) / 2
     grid = np.linspace(max(low - margin, _LEAST**2), min(high + margin, MAX_THETA), 25)

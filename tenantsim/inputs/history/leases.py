@@ -7,6 +7,7 @@ from itertools import zip_longest
 from tenantsim.inputs.grid import as_text
 from tenantsim.inputs.history.common import end_of_history, finish, meanings, open_table, words
 from tenantsim.inputs.table import Document, Table
+from tenantsim.inputs.tenant_names import tenant_key
 from tenantsim.inputs.words import is_blank, plain
 from tenantsim.model.errors import InputError
 from tenantsim.model.history import LeaseEvent, LeaseEvents
@@ -139,7 +140,7 @@ def _from_events(table: Table, as_of: date | None) -> list[LeaseEvent]:
 def _from_tenancies(table: Table, as_of: date | None) -> list[LeaseEvent]:
     """A lease that the same tenant follows was renewed. Any other left a void, until the next one began."""
     units = list(zip(table.text("property"), table.text("unit", required=True), strict=True))
-    tenants = [plain(name) for name in table.text("tenant", required=True)]
+    tenants = [tenant_key(name) for name in table.text("tenant", required=True)]
     starts, ends = table.dates("start", required=True), table.dates("end", month_end=True)
     vacated, outcomes, sectors = table.dates("vacated"), _outcomes(table), _sectors(table)
     table.raise_problems()
