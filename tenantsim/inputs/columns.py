@@ -57,10 +57,12 @@ class Table(Rows):
 
     def text(self, column: Column, *, required: bool = False) -> list[str]:
         """The cells as names; "" where empty."""
+        texts = [""] * len(self)
         if column in self:
             self.name_columns.add(self.index(column))
-        texts = [as_text(cell) for cell in self.cells(column)]
-        self._require(column, [text or None for text in texts], required)
+            texts = list(map(as_text, self.cells(column)))
+        if required:
+            self._require(column, [text or None for text in texts], required)
         return texts
 
     def numbers(

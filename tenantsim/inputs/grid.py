@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from datetime import date, datetime
@@ -32,10 +33,10 @@ class Grid:
 
 
 def tidy_text(text: str) -> str:
-    if text.isalnum():
+    if text.isalnum() and text.isascii():
         return text
     if not text.isascii() or not text.isprintable():
-        text = _CONTROL.sub("", text).translate(_INVISIBLE)
+        text = unicodedata.normalize("NFC", _CONTROL.sub("", text).translate(_INVISIBLE))
     if text.startswith('="') and (forced := _FORCED_TEXT.fullmatch(text)):
         text = forced[1]
     return " ".join(text.replace("_x000D_", " ").split())

@@ -125,7 +125,10 @@ def _continues(grid: Grid, index: int, known: frozenset[str]) -> bool:
     if index >= len(grid.rows):
         return False
     cells = {column: cell for column, cell in enumerate(grid.rows[index]) if not is_blank(as_text(cell))}
-    if not cells or any(map(is_value, cells.values())):
+    if not cells:  # a row of dashes may lie within a header
+        is_first_rule = any(grid.rows[index]) and not all(is_blank(as_text(c)) for c in grid.rows[index - 1])
+        return is_first_rule and _continues(grid, index + 1, known)
+    if any(is_value(cell) or ": " in as_text(cell) for cell in cells.values()):
         return False
     above = [column for column, cell in enumerate(grid.rows[index - 1]) if cell != ""]
     if len(cells) == 1 and min(cells) <= min(above):
@@ -150,7 +153,10 @@ def _headings(grid: Grid, first: int, last: int) -> tuple[Heading, ...]:
         for column in range(left + 1, min(right + 1, len(rows[0]))):
             if any(row[column] for row in below):
                 rows[top - first][column] = rows[top - first][left]
-    stacks = [tuple(dict.fromkeys(part for part in stack if part)) for stack in zip(*rows, strict=True)]
+    stacks = [
+        tuple(dict.fromkeys(part for part in stack if part.strip("-–—=_ ")))
+        for stack in zip(*rows, strict=True)
+    ]
     repeated = Counter(stacks)
     lowest = Counter(stack[1:] for stack in stacks)
     headings: list[Heading] = []

@@ -63,6 +63,7 @@ def currency_in(text: str) -> str:
     return signs[found[0]] if found else ""
 
 
+@lru_cache(maxsize=2**17)  # a rent is read once for the totals, and once for its lease
 def parse_number(text: str) -> Number | None:
     """Both readings of `text`, or None if it stands for no value."""
     if text.isascii() and text.isdigit() and len(text) < 16:

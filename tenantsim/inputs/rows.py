@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cached_property
+from operator import itemgetter
 
 from tenantsim.inputs.files import Document
 from tenantsim.inputs.grid import Cell, Grid, as_text, column_letter, quoted
@@ -44,8 +45,7 @@ class Rows:
     def cells(self, column: Column) -> list[Cell]:
         if column not in self:
             return [""] * len(self)
-        place = self.index(column)
-        return [row[place] for row in self.rows]
+        return list(map(itemgetter(self.index(column)), self.rows))
 
     @cached_property
     def titles(self) -> list[str]:
@@ -61,6 +61,8 @@ class Rows:
 
     def drop(self, reasons: Mapping[int, str]) -> None:
         """Leave out the rows with these indices, and list them in `skipped`."""
+        if not reasons:
+            return
         self.skipped += [(self.row_numbers[index], reason) for index, reason in sorted(reasons.items())]
         self.rows = [row for index, row in enumerate(self.rows) if index not in reasons]
         self.row_numbers = [number for index, number in enumerate(self.row_numbers) if index not in reasons]

@@ -60,7 +60,10 @@ class FileStyle:
 
     @cached_property
     def date_order(self) -> str | None:
-        return agreed(day.order for day in self._days.values())
+        """As the table's own dates prove it; a title may have been written by another hand."""
+        in_titles = set(_NUMERIC_DATE.findall(" | ".join(self.titles)))
+        order = agreed(day.order for spelling, day in self._days.items() if spelling not in in_titles)
+        return agreed(day.order for day in self._days.values()) if order == "" else order
 
     @cached_property
     def likely_date_order(self) -> tuple[str, str] | None:

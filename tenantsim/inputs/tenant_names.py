@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from functools import cache, lru_cache
 
 from rapidfuzz.fuzz import ratio
+from rapidfuzz.process import cpdist
 
 from tenantsim.inputs.words import WORD, fold, phrases
 
@@ -90,10 +91,10 @@ def near_matches(rents: Mapping[str, float]) -> dict[str, str]:
     for names in (names for names in groups.values() if len(names) > 1):
         for spell in spellings:
             ordered = sorted((spell(stems[name]), name) for name in names)
-            for index, (text, name) in enumerate(ordered):
-                for other, neighbour in ordered[index + 1 : index + _WINDOW]:
-                    if ratio(text, other, score_cutoff=_NEAR):
-                        join(name, neighbour)
+            texts = [text for text, _ in ordered]
+            for gap in range(1, min(_WINDOW, len(texts))):
+                for index in cpdist(texts[:-gap], texts[gap:], scorer=ratio, score_cutoff=_NEAR).nonzero()[0]:
+                    join(ordered[index][1], ordered[index + gap][1])
     return {name: find(name) for name in sorted(rents) if find(name) != name}
 
 

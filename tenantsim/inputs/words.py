@@ -26,10 +26,12 @@ def fold(text: str) -> str:
     return text.casefold().replace("ae", "a").replace("oe", "o").replace("ue", "u")
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=2**17)
 def plain(text: str) -> str:
     """Folded words with single spaces between them: "Rent/SqFt (£)" is "rent per sqft"."""
-    return " ".join(WORD.findall(fold(text).translate(_SIGNS)))
+    text = fold(text)
+    is_simple = text.isascii() and text.replace(" ", "").isalnum()
+    return " ".join(text.split() if is_simple else WORD.findall(text.translate(_SIGNS)))
 
 
 def heading_words(text: str) -> str:

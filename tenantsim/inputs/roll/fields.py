@@ -219,7 +219,6 @@ def sample_cells(table: Table, column: int) -> list[Cell]:
     return list(islice((cell for cell in cells if not is_blank(as_text(cell))), 200))
 
 
-@lru_cache(maxsize=2**15)
 def is_dated(cell: Cell) -> bool:
     if isinstance(cell, str):
         return bool(

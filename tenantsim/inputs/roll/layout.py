@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from enum import Enum, auto
+from functools import lru_cache
 
 from tenantsim.inputs.grid import Cell, as_text
 from tenantsim.inputs.headers import Header, is_value
@@ -70,9 +71,7 @@ class Classifier:
         if self.table.is_header_row(row):
             self.in_other_table = False
             return Line(Kind.OTHER, "repeated header")
-        dated = any(
-            row[c] != "" and (is_dated(row[c]) or says(as_text(row[c]), "open_ended")) for c in self.terms
-        )
+        dated = any(map(_is_term, map(row.__getitem__, self.terms)))
         texts = {field: self._text(row, field) for field in _IDENTITY}
         if dated and self._is_plain_record(row, texts):
             self.in_other_table = False
@@ -135,7 +134,7 @@ class Classifier:
         ):
             return Line(Kind.OTHER, "page heading")
         if len(cells) <= 3 and section_label(text):
-            return Line(Kind.HEADING, text)
+            return Line(Kind.HEADING, first if section_label(first) else text)
         if text in self.titles:
             return Line(Kind.OTHER, "repeated title")
         if len(cells) - values >= 2 and values < 2 and not dated and self._starts_table(index):
@@ -230,6 +229,12 @@ class Classifier:
         marks = [m for m in re.finditer(r"\w+(?: for| of)?", label) if is_all(m[0].split()[0], "total")]
         rests = {(label[: mark.start()] + label[mark.end() :]).strip(" -–:,") for mark in marks}
         return bool(rests & self.names - {""})
+
+
+@lru_cache(maxsize=2**15)
+def _is_term(cell: Cell) -> bool:
+    """Whether a cell holds a lease's start or end."""
+    return cell != "" and (is_dated(cell) or says(as_text(cell), "open_ended"))
 
 
 def _is_header_text(text: str) -> bool:
