@@ -3,6 +3,7 @@
 import json
 import shlex
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import PurePath
 from typing import TYPE_CHECKING, Any
 
@@ -58,8 +59,9 @@ def _histogram(book: Book, figures: Figures) -> Chart:
     """The chance of each band of loss, as differences of the exceedance curve."""
     level = max(figures.var)
     losses, tails = np.array([(x, chance.value) for x, chance in figures.curve]).T
-    step = max(len(losses) // _BARS, 1)
-    edges, chances = losses[::step], -np.diff(np.minimum.accumulate(tails)[::step])
+    count = int(np.searchsorted(losses, figures.es[level].value, side="right")) + 1
+    bands = slice(0, count, max(count // _BARS, 1))
+    edges, chances = losses[bands], -np.diff(np.minimum.accumulate(tails)[bands])
 
     def draw(axes: "Axes") -> None:
         axes.stairs(chances, edges, fill=True, color=SKY, linewidth=0)
@@ -141,12 +143,11 @@ def _contributions(book: Book, figures: Figures, noun: str) -> Section:
             "Of ES": [parts[i].value / es.value for i in top],
             "Of exposure": [book.exposure[i] / total for i in top],
         }
-        blocks += [
-            charts.bars(
-                "The largest parts of ES", names, {"ES": [parts[i] for i in top]}, currency=book.currency
-            ),
-            charts.bars("Their shares of ES and of exposure", names, shares, kind="share"),
-        ]
+        amounts = charts.bars(
+            "The largest parts of ES", names, {"ES": [parts[i] for i in top]}, currency=book.currency
+        )
+        compared = charts.bars("Their shares of ES and of exposure", names, shares, kind="share")
+        blocks += [replace(amounts, height=compared.height), compared]
     table = Table("contributions", f"By {noun}", columns, rows, shown=15, total=last)
     return Section("Who is behind the worst losses", [*blocks, table])
 
@@ -227,7 +228,7 @@ def document(
             filter(None, (file, formats.counted(len(book.names), noun), _MODELS[model.name][0]))
         ),
         lead=[
-            f"Expect defaults to cost {mean}. The chance that they cost more than {var} is at most {odds}.",
+            f"Expect defaults to cost {mean}, and {var} at odds of {odds}.",
             f"The worst outcomes at those odds lose {es} on average.",
         ],
         figures=[

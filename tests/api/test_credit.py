@@ -173,6 +173,25 @@ def test_certain_and_impossible_defaults(model, method):
     assert (riskless.es[0.99].value, riskless.exceedance[11].value) == (10, 0)
 
 
+@pytest.mark.parametrize("model", ["independent", "gaussian", "creditrisk+"])
+def test_a_large_sound_obligor_is_not_missed(model):
+    anchored = book(21, pd=[1e-7] + [0.001] * 20, exposure=[60] + [1] * 20, loading=0.2)
+    exact, sampled = (
+        ts.credit(anchored, model, **PARAMETERS[model], levels=0.95, method=name).contributions.set_index(
+            "name"
+        )
+        for name in ("exact", "sampling")
+    )
+    assert sampled.es["Obligor 1"] == pytest.approx(exact.es["Obligor 1"], rel=0.3)
+
+
+def test_an_obligor_far_larger_than_the_loss():
+    giant = book(2, pd=[0.1, 1e-40], exposure=[1, 1e12], loading=0.4)
+    found = ts.credit(giant, "gaussian", levels=0.9, losses=2, paths=2000).exceedance[2]
+    assert agrees(found, 1e-40) and found.se < 1e-41
+    assert ts.credit(giant, "creditrisk+", variance=1, paths=100).method == "tilt"  # rounding would ruin it
+
+
 def test_the_seed_matters_and_the_order_of_rows_does_not():
     def summary(rows, seed):
         table = small_book(loading=LOADINGS)[rows]

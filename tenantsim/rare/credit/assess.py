@@ -46,10 +46,11 @@ class _FactorAimer:
         return sequential.SequentialSampler(self._obligors, self._method, self._order, loss, self._seed)
 
     def at_level(self, level: float) -> Sampler:
-        tuner = self._tuner()
-        return tuner.sampler(
-            self._method if self._method in two_step.METHODS else "two-step", tuner.pilot_var(level)
-        )
+        tuner, method = self._tuner(), self._method if self._method in two_step.METHODS else "two-step"
+        sampler = tuner.sampler(method, tuner.pilot_var(level))
+        if method != "shift":
+            sampler.least_pds = self._obligors.least_pds()
+        return sampler
 
 
 class _SectorAimer:
@@ -60,13 +61,15 @@ class _SectorAimer:
     def plain(self) -> Sampler:
         return self.at_loss(0.0)
 
-    def at_loss(self, loss: float) -> Sampler:
+    def at_loss(self, loss: float) -> sectors.SectorSampler:
         return sectors.SectorSampler(self._obligors, self._model, loss, self._seed)
 
     def at_level(self, level: float) -> Sampler:
         self.pilot_paths += _PILOT
         pilot = sample(self.at_loss(self._model.loss_at(-0.7 * math.log1p(-level))), _PILOT, pilot=True)
-        return self.at_loss(max(pilot.var(level).value, 0.5 * float(self._obligors.sizes.min())))
+        sampler = self.at_loss(max(pilot.var(level).value, 0.5 * float(self._obligors.sizes.min())))
+        sampler.least_pds = self._obligors.least_pds()
+        return sampler
 
 
 def _sectors(book: Book, model: BookModel, rows: np.ndarray) -> sectors.Sectors:
@@ -89,7 +92,9 @@ def _uncertain_figures(
     if model.name == "creditrisk+":
         mixed = _sectors(book, model, rows)
         if method in ("auto", "exact"):
-            return exact_figures(exact.recursion(mixed, request.levels, losses, warnings), request, warnings)
+            found = exact.recursion(mixed, request.levels, losses, warnings, insist=method == "exact")
+            if found:
+                return exact_figures(found, request, warnings)
         return sampled_figures(_SectorAimer(obligors, mixed, request.seed), sampling, request, math.inf)
     factors = Factors(model, obligors.pd, book.loadings[rows])
     if method == "exact" and factors.count > 1:

@@ -14,6 +14,7 @@ from tenantsim.rare.credit.sectors import Recursion, Sectors
 _MOST_WORK = 2e9  # multiplications: a second or two
 _MOST_STEPS = 2e6
 _ROUNDED_STEPS = 2e5
+_MOST_DISTORTION = 0.02  # of sizes, weighted by expected loss
 _SPARE_RATE = 40  # the recursion stops where what is left is e^-40 of the smallest chance asked for
 
 
@@ -43,8 +44,9 @@ def convolution(
 
 
 def recursion(
-    sectors: Sectors, levels: Sequence[float], losses: Sequence[float], warnings: list[str]
-) -> Recursion:
+    sectors: Sectors, levels: Sequence[float], losses: Sequence[float], warnings: list[str], *, insist: bool
+) -> Recursion | None:
+    """Unless told to insist, it gives up if rounding would distort the book."""
     sizes, count = sectors.sizes, sectors.variances.size
     rates = [rate for rate in map(sectors.rate, losses) if rate < 740]  # the others are 0 to a float
     rate = max([-math.log1p(-max(levels)), *rates]) + _SPARE_RATE
@@ -62,6 +64,9 @@ def recursion(
         unit = round_unit(1.5 * unit)
     steps = np.maximum(np.rint(sizes / unit), 1).astype(np.int64)
     rounded = steps.astype(np.float64) * unit
+    expected = sectors.intensities.sum(axis=1) * sizes
+    if not insist and expected @ np.abs(rounded - sizes) > _MOST_DISTORTION * (expected @ sizes):
+        return None
     warnings.append(
         f"{rounding_note(sizes, rounded, unit)} Intensities were scaled to keep each expected loss."
     )

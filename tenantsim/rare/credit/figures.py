@@ -1,5 +1,6 @@
 """A book's risk figures, read off an exact distribution or off samples aimed at each of them."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
@@ -9,7 +10,7 @@ import numpy as np
 from tenantsim.core.statistics import Floats, LossSample
 from tenantsim.model.estimate import Estimate
 from tenantsim.rare.credit import checks
-from tenantsim.rare.credit.lattice import SLACK, Distribution
+from tenantsim.rare.credit.lattice import SLACK, Distribution, common_unit
 from tenantsim.rare.credit.sampling import Sampler, batches, sample
 
 _CURVE_POINTS = 160
@@ -62,9 +63,15 @@ class Aimer(Protocol):
     def at_level(self, level: float) -> Sampler: ...
 
 
-def _curve_losses(figures: Figures, request: Request) -> Floats:
+def _curve_losses(figures: Figures, request: Request, unit: float | None) -> Floats:
+    """Even steps, of whole units if there are any, to just past ES; then on to the losses asked about."""
+    es = figures.es[max(request.levels)].value
+    step = es / _CURVE_POINTS or 1.0
+    step = math.ceil(step / unit) * unit if unit else step
+    near = step * np.arange(math.ceil(es / step) + 2)
     possible = [x for asked, x in request.losses.items() if figures.exceedance[asked].probability.value > 0]
-    return np.linspace(0, max([figures.es[max(request.levels)].value, *possible]), _CURVE_POINTS + 1)
+    far = np.linspace(near[-1], max([near[-1], *possible]), _CURVE_POINTS // 2)
+    return np.unique(np.concatenate([near, far]))
 
 
 def exact_figures(solved: Solved, request: Request, warnings: list[str]) -> Figures:
@@ -75,7 +82,9 @@ def exact_figures(solved: Solved, request: Request, warnings: list[str]) -> Figu
         asked: Exceedance(Estimate(law.exceedance(x), 0.0)) for asked, x in request.losses.items()
     }
     figures.contributions = [Estimate(float(x), 0.0) for x in solved.contributions(max(request.levels))]
-    figures.curve = [(float(x), Estimate(law.exceedance(x), 0.0)) for x in _curve_losses(figures, request)]
+    figures.curve = [
+        (float(x), Estimate(law.exceedance(x), 0.0)) for x in _curve_losses(figures, request, law.unit)
+    ]
     return figures
 
 
@@ -84,12 +93,16 @@ def _chance(drawn: LossSample, loss: float) -> Estimate:
     return Estimate(min(estimate.value, 1.0), estimate.se)
 
 
-def _stitched(samples: Sequence[tuple[float, LossSample]], losses: Floats) -> list[tuple[float, Estimate]]:
+def _stitched(
+    samples: Sequence[tuple[float, LossSample]], losses: Floats, most: float
+) -> list[tuple[float, Estimate]]:
     """At each loss, the sample that has the most effective paths there."""
     curve = [(0.0, Estimate(1.0, 0.0))]
     for x in map(float, losses[1:]):
         counts = [drawn.concentration(x)[0] if x >= floor * (1 - SLACK) else 0 for floor, drawn in samples]
-        if max(counts) >= 10:
+        if x * (1 - SLACK) > most:
+            curve.append((x, Estimate(0.0, 0.0)))
+        elif max(counts) >= 10:
             curve.append((x, _chance(samples[int(np.argmax(counts))][1], x)))
     return curve
 
@@ -127,6 +140,8 @@ def sampled_figures(aimer: Aimer, method: str, request: Request, most: float) ->
         reduction = drawn.variance_reduction(x) if chance.se > 1e-12 * chance.value else None
         figures.exceedance[asked] = Exceedance(chance, reduction if reduction != np.inf else None)
         figures.warnings += checks.doubts(drawn, x, f"P(loss ≥ {asked:,.12g})")
-    figures.curve = _stitched(samples, _curve_losses(figures, request))
+    figures.curve = _stitched(
+        samples, _curve_losses(figures, request, common_unit(plain.obligors.sizes)), most
+    )
     figures.pilot_paths = aimer.pilot_paths + (0 if is_plain else _BODY_PATHS)
     return figures

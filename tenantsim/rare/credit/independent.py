@@ -51,6 +51,8 @@ def default_sum_tail(
     if method == "exact" or (method == "auto" and unit):
         return Estimate(_exact(chances, sizes, needed, unit), 0.0, method="exact", samples=0)
     method = "saddlepoint" if method in ("auto", "sampling") else method
+    scale = 2.0 ** -math.frexp(needed)[1]  # squares of the sizes then stay within a float's range
+    sizes, needed = sizes * scale, needed * scale
     ranks = np.argsort(np.lexsort((chances, sizes)))  # so that the order of the rows changes nothing
     keys = np.array([entity_key("obligor", str(rank)) for rank in ranks], dtype=np.int64)
     sampler = sequential.SequentialSampler(Obligors(chances, sizes, keys), method, order, needed, seed)

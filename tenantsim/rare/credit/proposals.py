@@ -10,7 +10,7 @@ from scipy.special import logsumexp, ndtri
 
 from tenantsim.core.statistics import Floats
 from tenantsim.rare.credit.factors import REACH, Factors
-from tenantsim.rare.credit.twist import tail_bound, within_reach
+from tenantsim.rare.credit.twist import aimed, tail_bound, within_reach
 
 _MOST_STARTS = 24
 _RADII = np.append(0, np.geomspace(0.5, REACH, 15))[:, None]
@@ -76,12 +76,12 @@ class TailBound:
         self._ways = self._directions()
 
     def _heights(self, points: Floats, aim: float) -> Floats:
-        bounds = [tail_bound(pd, self._sizes, aim)[0] for pd in self._factors.chances(points)]
+        bounds = [tail_bound(pd, *aimed(self._sizes, aim))[0] for pd in self._factors.chances(points)]
         return np.array(bounds) - 0.5 * (points**2).sum(axis=1)
 
     def _depth_and_slope(self, point: Floats, aim: float) -> tuple[float, Floats]:
         pd = self._factors.chances(point[None])[0]
-        bound, twisted = tail_bound(pd, self._sizes, aim)
+        bound, twisted = tail_bound(pd, *aimed(self._sizes, aim))
         slope = self._factors.gradient(point, (twisted - pd) / np.maximum(1 - pd, 1e-16))
         return 0.5 * float(point @ point) - bound, point - slope
 
@@ -119,7 +119,6 @@ class TailBound:
 
         A later call, which should be for a similar aim, searches only from these modes.
         """
-        aim = within_reach(aim, self._sizes)
         found: list[tuple[float, Floats]] = []
         for way in self._ways:
             known = [point for _, point in found]

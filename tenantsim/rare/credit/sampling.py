@@ -28,6 +28,14 @@ class Obligors(NamedTuple):
     def take(self, rows: NDArray[np.intp]) -> "Obligors":
         return Obligors(self.pd[rows], self.sizes[rows], self.keys[rows])
 
+    def least_pds(self) -> Floats:
+        """PDs to draw with, at the least, when ES is wanted. They add 0.2 defaults to a path at most.
+
+        A twist aimed at VaR can leave a large, sound obligor unseen in every path, and its part of ES at 0.
+        """
+        by_size, by_loss = self.sizes**2, self.pd * self.sizes
+        return 0.1 * (by_size / by_size.sum() + by_loss / by_loss.sum())
+
 
 class Sampler(Protocol):
     """Draws any path from its number. Losses below `floor` are never drawn."""

@@ -15,6 +15,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import xlogy
 
 from tenantsim.core.draws import exponential, path_state, stream
 from tenantsim.core.jit import kernel, routine
@@ -151,7 +152,7 @@ class SectorSampler:
 
     def __init__(self, obligors: Obligors, sectors: Sectors, aim: float, seed: int) -> None:
         self.obligors, self._variances, self._seed = obligors, sectors.variances, seed
-        self._theta = sectors.tilt_to(aim)
+        self._theta, self.least_pds = sectors.tilt_to(aim), np.zeros(obligors.pd.size)
         self._cumulant, _, means = sectors.cumulant(self._theta)
         self._intensities = sectors.intensities * means * np.exp(self._theta * sectors.sizes)[:, None]
 
@@ -161,6 +162,8 @@ class SectorSampler:
         variances = self._variances[varies]
         levels[:, varies] = variances * np.exp(log_gamma_quantile(1 / variances, normals[:, varies]))
         rates = np.ascontiguousarray(np.einsum("pk,ik->pi", levels, self._intensities))
-        counts = _poisson_counts(rates, self.obligors.keys, self._seed, paths)
+        raised = np.maximum(rates, self.least_pds)
+        counts = _poisson_counts(raised, self.obligors.keys, self._seed, paths)
+        for_raising = (raised - rates + xlogy(counts, rates / np.maximum(raised, 1e-300))).sum(axis=1)
         losses = np.einsum("pi,i->p", counts, self.obligors.sizes)
-        return Draws(losses, self._cumulant - self._theta * losses, counts)
+        return Draws(losses, self._cumulant - self._theta * losses + for_raising, counts)

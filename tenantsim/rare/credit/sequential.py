@@ -17,7 +17,7 @@ from tenantsim.rare.credit import tail_tables
 from tenantsim.rare.credit.lattice import SLACK, common_unit, steps_to
 from tenantsim.rare.credit.sampling import Draws, Obligors, Paths
 from tenantsim.rare.credit.tail_tables import TailTable, after, log_tail
-from tenantsim.rare.credit.twist import tail_bound, within_reach
+from tenantsim.rare.credit.twist import aimed, tail_bound, tempered, within_reach
 
 _STATIC, _CLOSING, _ONE_TERM, _TWO_TERM, _BASE, _TABLE = range(6)
 _KINDS = {
@@ -106,7 +106,8 @@ def _static_pds(obligors: Obligors, method: str, aim: float) -> Floats:
     if method == "fixed-tilt":
         return np.maximum(pd, within_reach(aim, sizes) / sizes.sum())
     if method in ("tilt", "path-closing"):
-        return np.maximum(pd, np.minimum(tail_bound(pd, sizes, within_reach(aim, sizes))[1], 1 - 1e-15))
+        twisted = tail_bound(pd, *aimed(sizes, aim))[1]
+        return np.array([tempered(p, q, pd.size) for p, q in zip(pd, twisted, strict=True)])
     return pd
 
 

@@ -13,7 +13,7 @@ from scipy.special import log_ndtr
 from tenantsim.core.jit import kernel, routine, rule
 from tenantsim.core.statistics import Floats
 
-_MOST_CELLS = 4_000_000
+_MOST_CELLS = 2_000_000
 
 
 class TailTable(NamedTuple):

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from tenantsim.core.jit import kernel, routine
+from tenantsim.core.jit import kernel, routine, rule
 from tenantsim.core.statistics import Floats
 
 SMALLEST_PD = 1e-305
@@ -42,8 +42,14 @@ def twist(pd: Floats, sizes: Floats, aim: float, tolerance: float, twisted: Floa
     return theta
 
 
+@rule
+def tempered(p: float, twisted: float, count: int) -> float:
+    """A twisted PD that leaves some chance of survival, which would otherwise be rare and weigh a lot."""
+    return max(min(twisted, 1.0 - 0.1 * (1.0 - p) / count), p)
+
+
 @routine
-def cumulant(pd: Floats, sizes: Floats, twisted: Floats, theta: float) -> float:
+def _cumulant(pd: Floats, sizes: Floats, twisted: Floats, theta: float) -> float:
     """ψ(θ) = log E[exp(θ·loss)] = Σ θ·size + log(p / q)."""
     total, product = 0.0, 1.0
     for i in range(pd.size):
@@ -62,10 +68,20 @@ def tail_bound(pd: Floats, sizes: Floats, aim: float) -> tuple[float, Floats]:
     """Chernoff's bound on log P(loss ≥ aim), which is ψ(θ) - θ·aim, and the twisted PDs."""
     twisted = np.empty(pd.size)
     theta = twist(pd, sizes, aim, 1e-7, twisted)
-    return cumulant(pd, sizes, twisted, theta) - theta * aim, twisted
+    return _cumulant(pd, sizes, twisted, theta) - theta * aim, twisted
 
 
 def within_reach(loss: float, sizes: Floats) -> float:
     """The nearest aim that a finite twist can give as its mean."""
     total = float(sizes.sum())
     return min(loss, total - max(0.25 * float(sizes.min()), 1e-9 * total))
+
+
+def aimed(sizes: Floats, loss: float) -> tuple[Floats, float]:
+    """The sizes and the mean to twist by, for losses of `loss` or more.
+
+    A size above the loss counts as the loss, or else that obligor would supply the mean while almost
+    never defaulting.
+    """
+    capped = np.minimum(sizes, loss) if loss > 0 else sizes
+    return capped, float(within_reach(loss, capped))

@@ -5,6 +5,8 @@
 fit pilot paths. It keeps a share of unit normals, which bounds the weights.
 """
 
+import math
+
 import numpy as np
 from scipy.special import logsumexp
 
@@ -15,7 +17,7 @@ from tenantsim.rare.credit.factors import Factors
 from tenantsim.rare.credit.lattice import SLACK
 from tenantsim.rare.credit.proposals import Mixture, TailBound
 from tenantsim.rare.credit.sampling import Draws, Obligors, Paths, weighted_losses
-from tenantsim.rare.credit.twist import cumulant, twist, within_reach
+from tenantsim.rare.credit.twist import aimed, tempered, twist
 
 METHODS = ("plain", "shift", "two-step", "adaptive")
 _PILOT = 1500
@@ -36,20 +38,25 @@ def factor_draws(seed: int, paths: Paths, count: int) -> tuple[Floats, Floats]:
 
 @kernel
 def _defaults(
-    obligors: Obligors, chances: Floats, aim: float, seed: int, paths: Paths
-) -> tuple[Floats, Floats, np.ndarray]:
-    losses, log_weights = np.zeros(paths.size), np.zeros(paths.size)
-    defaults, twisted = np.zeros(chances.shape, np.bool_), np.empty(obligors.pd.size)
+    obligors: Obligors, chances: Floats, least: Floats, aim: float, seed: int, paths: Paths
+) -> tuple[Floats, np.ndarray]:
+    log_weights, defaults = np.zeros(paths.size), np.zeros(chances.shape, np.bool_)
+    twisted = np.empty(obligors.pd.size)
     for j in range(paths.size):
-        state = path_state(seed, paths[j])
-        theta = twist(chances[j], obligors.sizes, aim, 0.1, twisted)
+        state, weight = path_state(seed, paths[j]), 1.0
+        twist(chances[j], obligors.sizes, aim, 0.1, twisted)
         for i in range(twisted.size):
-            if uniform(stream(state, obligors.keys[i]), 0) < twisted[i]:
-                defaults[j, i] = True
-                losses[j] += obligors.sizes[i]
-        if theta > 0.0:
-            log_weights[j] = cumulant(chances[j], obligors.sizes, twisted, theta) - theta * losses[j]
-    return losses, log_weights, defaults
+            p = chances[j, i]
+            q = max(tempered(p, twisted[i], twisted.size), least[i])
+            defaults[j, i] = uniform(stream(state, obligors.keys[i]), 0) < q
+            ratio = p / q if defaults[j, i] else (1.0 - p) / (1.0 - q)
+            if 1e-200 < weight * ratio < 1e200:
+                weight *= ratio
+            else:
+                log_weights[j] += math.log(weight) + math.log(ratio)
+                weight = 1.0
+        log_weights[j] += math.log(weight)
+    return log_weights, defaults
 
 
 class FactorSampler:
@@ -59,7 +66,9 @@ class FactorSampler:
 
     def __init__(self, obligors: Obligors, factors: Factors, mixture: Mixture, aim: float, seed: int) -> None:
         self.obligors, self._factors, self._mixture = obligors, factors, mixture
-        self._aim, self._seed = float(within_reach(aim, obligors.sizes)), seed
+        sizes, self._aim = aimed(obligors.sizes, aim)
+        self._capped, self._seed = obligors._replace(sizes=sizes), seed
+        self.least_pds = np.zeros(obligors.pd.size)
 
     def points(self, paths: Paths) -> Floats:
         return self._mixture.points(*factor_draws(self._seed, paths, self._factors.count))
@@ -67,7 +76,8 @@ class FactorSampler:
     def draw(self, paths: Paths) -> Draws:
         points = self.points(paths)
         chances = self._factors.chances(points)
-        losses, log_weights, defaults = _defaults(self.obligors, chances, self._aim, self._seed, paths)
+        log_weights, defaults = _defaults(self._capped, chances, self.least_pds, self._aim, self._seed, paths)
+        losses = np.einsum("pi,i->p", defaults, self.obligors.sizes)
         return Draws(losses, log_weights - logsumexp(self._mixture.log_densities(points), axis=1), defaults)
 
 
