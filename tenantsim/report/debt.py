@@ -73,7 +73,7 @@ def lead(lending: Lending, currency: str) -> str:
     """The debt in a few sentences."""
     text = " ".join(_verdict(risk, currency) for risk in _by_risk(lending))
     if len(lending.loans) <= _DETAILED:
-        return text
+        return f"For lenders: {text}"
     lent = formats.short_money(sum(risk.loan.balance for risk in lending.loans), currency)
     loss = formats.short_money(sum(_value(risk.figures, "expected_loss") for risk in lending.loans), currency)
     return f"The {len(lending.loans)} loans of {lent} have an expected loss of {loss}. The riskiest: {text}"
@@ -108,7 +108,7 @@ def _loan_tables(loans: Sequence[LoanRisk]) -> list[Block]:
 
 def _workbook_tables(loans: Sequence[LoanRisk]) -> list[Table]:
     figures = _DEFAULTS | _BREACHES
-    years = [
+    years: list[list[Value]] = [
         [risk.loan.name, start, *_cells(year, figures)]
         for risk in loans
         for start, year in zip(risk.starts, risk.years, strict=True)
@@ -159,10 +159,12 @@ def _loan_section(lending: Lending, risk: LoanRisk, currency: str) -> Section:
         "loan still runs"
         f"{', and count the debt that ranks ahead of it' if behind else ''}."
     )
-    if risk.worst_path is not None:
-        text += f" Its worst default is on path {risk.worst_path}, which tenantsim explain will retell."
+    if _value(risk.figures, "pd"):
+        text += (
+            f" Its worst default is on path {risk.worst_path}, which the command tenantsim explain retells."
+        )
     blocks: list[Block] = [text, *_fans(risk, covenants(lending.debt.scenario)[number])]
-    if risk.worst_path is not None:
+    if _value(risk.figures, "pd"):
         kinds = {
             _DEFAULTS[key].name: [_value(y, key) for y in risk.years] for key in ("pd_term", "pd_refinancing")
         }

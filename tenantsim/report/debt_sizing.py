@@ -1,5 +1,6 @@
 """The report of a sizing: the two limits, and how PD moves with balance and reserve."""
 
+import shlex
 from collections.abc import Callable
 
 import numpy as np
@@ -51,7 +52,7 @@ def _curves(limits: Limits) -> Section:
     by_reserve = _curve(limits, "reserve", np.linspace(0, 1.2 * most, _POINTS), limits.pd_at_reserve)
     method = (
         "Each curve changes one term and leaves the rest as they stand, on the same paths throughout. "
-        "A reserve meets shortfalls of income. It does not help a loan to refinance."
+        "A reserve meets shortfalls of income. It does not count at refinancing."
     )
     return Section("How PD responds", [method, by_balance[0], by_reserve[0], by_balance[1], by_reserve[1]])
 
@@ -77,7 +78,7 @@ def sizing_document(limits: Limits) -> Document:
     portfolio, scenario, loan = limits.setup.portfolio, limits.setup.scenario, limits.loan
     reserve, balance = (formats.short_money(x, portfolio.currency) for x in (loan.reserve, loan.balance))
     facts = {"Paths": formats.count(len(limits.balances)), "Loan": loan.name, "Target PD": limits.target}
-    option = f' --loan "{loan.name}"' if len(scenario.loans) > 1 else ""
+    option = f" --loan {shlex.quote(loan.name)}" if len(scenario.loans) > 1 else ""
     command = f"tenantsim size scenario.toml --pd {limits.target}{option}" if portfolio.reading.file else ""
     return Document(
         title="Loan sizing",

@@ -41,7 +41,7 @@ class LoanRisk:
     starts: list[date]  # of the model years in which it can run
     years: list[Figures]
     deciles: Floats  # [year, ratio, decile] over the paths on which it reaches that year's end, else NaN
-    worst_path: int | None  # of those on which it defaults, the one that loses most
+    worst_path: int
 
 
 @dataclass(frozen=True)
@@ -102,7 +102,7 @@ class Lending:
             [add_months(self.as_of, 12 * year) for year in years],
             [{**_read(tally.years, YEAR_FIGURES, number, year), **untested(year)} for year in years],
             np.array([[_deciles(values) for values in sample[:, year].T] for year in years]),
-            int(tally.worst_path[number]) if tally.worst[number] >= 0 else None,
+            int(tally.worst_path[number]),
         )
 
     @cached_property
@@ -116,15 +116,16 @@ class Lending:
     @property
     def warnings(self) -> list[str]:
         found, paths = list(self.debt.warnings), self.tally.paths
-        chances = np.concatenate([self.tally.loans.mean[:, 0], self.tally.tranches.mean[:, 0]])
-        rare = [
-            name for name, p in zip(self.debt.names, chances, strict=True) if p * paths < _FEW_PATHS - 0.5
-        ]
+        loans = self.tally.loans.count[:, LOAN_FIGURES.index("lgl")]
+        tranches = np.rint(paths * self.tally.tranches.mean[:, TRANCHE_FIGURES.index("pd")])
+        labels = [f"loan {risk.loan.name}" for risk in self.loans]
+        labels += [f"tranche {risk.tranche.name}" for risk in self.tranches]
+        rare = [label for label, count in zip(labels, [*loans, *tranches], strict=True) if count < _FEW_PATHS]
         if rare:
             names = ", ".join(rare[:5]) + (f" and {len(rare) - 5} more" if len(rare) > 5 else "")
             found.append(
-                f"Fewer than {_FEW_PATHS} of the {paths:,} paths bring a default or loss to {names}. Such "
-                "a PD and its error are rough, and 0 does not mean never. Raise paths, or use `tail`."
+                f"Fewer than {_FEW_PATHS} of the {paths:,} paths bring a loss to: {names}. Those losses and "
+                "their errors are rough, and 0 does not mean never. Raise paths, or use `tail`."
             )
         return found
 
@@ -142,7 +143,7 @@ class Lending:
             {"name": risk.loan.name, **_columns(risk.figures), "worst_path": risk.worst_path}
             for risk in self.loans
         ]
-        return pd.DataFrame(rows).astype({"worst_path": "Int64"}).set_index("name")
+        return pd.DataFrame(rows).set_index("name")
 
     def tranche_table(self) -> pd.DataFrame:
         rows = [{"name": risk.tranche.name, **_columns(risk.figures)} for risk in self.tranches]

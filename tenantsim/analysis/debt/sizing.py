@@ -73,6 +73,11 @@ class Limits:
                 f"No reserve keeps the PD of {name} within {goal}: on {np.isinf(self.reserves).mean():.2%} "
                 "of paths it defaults at refinancing or with a senior loan, which a reserve does not prevent."
             )
+        elif paths > 1 and math.isnan(self.reserve.se):
+            found.append(
+                f"The defaults that no reserve prevents come within sampling error of {goal}, so other paths "
+                "may find that no reserve will do. Raise paths, or lower the balance."
+            )
         if paths * self.target < _FEW_PATHS - 0.01:
             found.append(
                 f"A PD of {goal} is fewer than {_FEW_PATHS} of the {paths:,} paths, so the sizes and their "

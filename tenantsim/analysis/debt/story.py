@@ -90,10 +90,11 @@ def _closing_events(loan: Loan, last: np.ndarray, ltv: float) -> Iterator[_Event
     else:
         why = "A senior loan on the same security has defaulted."
     yield month, "default", owed, why
-    share = last["recovery"] / owed if owed else 1.0
-    yield month, "recovery", last["recovery"], f"The sale recovers {share:.1%} of the claim."
-    if last["loss"]:
-        yield month, "loss", last["loss"], "The rest of the claim is lost."
+    recovery, loss = float(last["recovery"]), float(last["loss"])
+    share = recovery / owed if owed else 1.0
+    yield month, "recovery", recovery, f"The sale recovers {share:.1%} of the claim."
+    if loss:
+        yield month, "loss", loss, "The rest of the claim is lost."
 
 
 def _write_downs(sizes: np.ndarray, lost: np.ndarray, index: int) -> Iterator[_Event]:

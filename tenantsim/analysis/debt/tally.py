@@ -60,7 +60,7 @@ class Tally:
     years: Means  # [loan, year, figure]
     tranches: Means  # [tranche, figure]
     sampled: tuple[np.ndarray, ...]  # blocks [path, loan, year, ratio] of the first paths
-    worst: Floats  # [loan]: the largest loss, or for a default that lost nothing 0, or else -1
+    worst: Floats  # [loan]: the largest severity, which ranks losses, then other defaults, then near misses
     worst_path: np.ndarray
 
     def __add__(self, other: Self) -> Self:
@@ -102,7 +102,7 @@ def tally(debt: Debt, outcomes: Outcomes) -> Tally:
     share = loss / np.maximum(exposure, np.finfo(float).tiny)
     amounts = np.stack([exposure, share, np.where(loss > 0, share, np.nan), loss], axis=-1)
     life = holdings["life"] / debt.terms.tranches["size"] / 12
-    severity = np.where(default, loss, -1.0)
+    severity = np.where(loss > 0, loss, np.tanh(positions["distress"]) - ~default)
     return Tally(
         len(state),
         Means.of(np.concatenate([yearly.any(axis=2), amounts], axis=-1)),

@@ -1,0 +1,44 @@
+"""Loans, and books written by hand for them to run on."""
+
+import numpy as np
+
+from tenantsim.core import layout
+from tenantsim.engines.debt import prepare_debt
+from tenantsim.engines.outcomes import Outcomes
+from tenantsim.engines.prepare import prepare
+from tenantsim.model.scenario import Scenario
+from tests.support.portfolios import lease, portfolio, space
+
+
+def loan(name="L", balance=1000, **terms):
+    return {
+        "name": name,
+        "balance": balance,
+        "rate": 0.06,
+        "maturity": "2026-12-31",
+        "cap_rate": 0.06,
+    } | terms
+
+
+def tranches(*pairs):
+    return [{"name": "ABCD"[i], "share": share, "coupon": coupon} for i, (share, coupon) in enumerate(pairs)]
+
+
+def estate(names="PQR"):
+    return portfolio(*(space("U", lease(name, 1200), property=name) for name in names))
+
+
+def debt_for(*loans, years=1, properties="P", **keys):
+    scenario = Scenario().replace({"loans": list(loans), "simulation.years": years, **keys})
+    return prepare_debt(prepare(estate(properties), scenario))
+
+
+def books(rent, passing=None, *, economy=0.0, rent_index=1.0, **channels):
+    """One path. `rent` is [month] or [pool, month]. `passing` sets the value, and defaults to it."""
+    rent = np.atleast_2d(np.asarray(rent, dtype=float))
+    flows = np.zeros((1, *rent.shape, layout.CHANNELS))
+    for name, values in {"rent": rent, "passing": rent if passing is None else passing, **channels}.items():
+        flows[0, :, :, getattr(layout, name.upper())] = values
+    years = np.zeros((1, rent.shape[1] // 12), layout.YEAR)
+    years["economy"], years["rent_index"] = economy, rent_index
+    return Outcomes(np.zeros((1, 4)), flows, years, np.zeros((1, 0, 4)))
