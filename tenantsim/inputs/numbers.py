@@ -118,7 +118,7 @@ def _suffix(text: str, is_money: bool) -> tuple[float, str]:
 
 def _value(style: re.Pattern[str], digits: str, factor: float, percent: bool) -> float | None:
     match = style.fullmatch(digits)
-    if not match:
+    if not match or (match[3] and not match[1].isdigit() and match[1]):  # 1.200E+03 has no thousands mark
         return None
     whole = re.sub(r"\D", "", match[1])
     exponent = int((match[3] or "e0")[1:]) - 2 * percent  # shifted as text, so that 2.9% is exactly 0.029

@@ -89,9 +89,9 @@ def choose_sheet(
     found = []
     for grid in grids:
         if header := find_header(grid, score, known):
-            has_data = any(cell != "" for row in grid.rows[header.last + 1 :] for cell in row)
+            has_data = any(is_value(cell) for row in grid.rows[header.last + 1 :] for cell in row)
             points = score(header)
-            rank = (has_data, points >= 100, not grid.hidden, is_preferred(grid.name or ""), points)
+            rank = (points >= 100, has_data, not grid.hidden, is_preferred(grid.name or ""), points)
             found.append((rank, grid, header))
     if not found:
         grid = max(grids, key=lambda grid: len(grid.rows))

@@ -11,7 +11,7 @@ from rapidfuzz.process import cpdist
 from tenantsim.inputs.words import WORD, fold, phrases
 
 _SYSTEM_CODE = re.compile(
-    r"(?:[(\[] ?#?(?:[a-z]{1,4}[-_ ]?\d{3,}|\d{4,})[a-z]? ?[)\]]"  # (t0000011)
+    r"(?:[(\[] ?#?(?:[a-z]{1,4}[-_ ]?)?\d{3,}[a-z]? ?[)\]]"  # (t0000011)
     r"|#\s?\d{3,}|(?: [-–|/] ?| )(?:[a-z]{1,3}-?\d{5,}|0\d{4,})| [-–|/] ?(?:[a-z]{1,3}-?\d{4}|\d{5,}))\W*$"
 )
 _DIGIT = re.compile(r"\d")

@@ -132,9 +132,11 @@ def _split(name: str, text: str, separator: str) -> list[list[Cell]]:
 
 
 def _swallows_rows(cell: str, separator: str, above: list[list[Cell]]) -> bool:
-    """Whether a cell of several lines holds what look like whole rows."""
+    """Whether a cell of several lines holds what look like whole rows, and not prose."""
     needed = max((len(row) - 1 for row in above[-5:]), default=3)
-    return any(line.count(separator) >= max(needed, 1) for line in cell.split("\n")[1:])
+    return any(
+        line.count(separator) - line.count(separator + " ") >= max(needed, 1) for line in cell.split("\n")[1:]
+    )
 
 
 def _aligned(name: str, text: str) -> list[list[Cell]]:

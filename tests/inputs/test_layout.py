@@ -233,3 +233,14 @@ def test_charges_and_step_dates_under_other_headers(tmp_path):
 def test_a_section_in_a_later_column_is_not_part_of_the_header(tmp_path):
     text = "annual_rent,tenant,unit\n,,Building: North\n10,Ash,1\n"
     assert read_text(tmp_path, text).spaces[0].property == "North"
+
+
+@pytest.mark.parametrize("row", ["2 units,2 tenants,,300", "North Plaza,,,300", ",Insurance,,5"])
+def test_other_rows_that_are_not_leases(tmp_path, row):
+    text = f"unit,tenant,end,annual_rent\n1,Ash,2030-12-31,100\n2,Elm,2030-12-31,200\n{row}\n"
+    assert read_text(tmp_path, text).totals["spaces"] == 2
+
+
+def test_a_note_of_several_lines_in_a_cell(tmp_path):
+    text = 'tenant,annual_rent,notes\nAsh,100,"One\ntwo, three, four"\nElm,5,\n'
+    assert rents(read_text(tmp_path, text)) == {"Ash": 100, "Elm": 5}

@@ -39,6 +39,7 @@ quick = settings(derandomize=True, deadline=None, max_examples=300)
         ("2.9%", 0.029),
         ("2,5 %", 0.025),
         ("1.5E+3", 1500),
+        ("1.200E+03", 1200),
         ("£1.2m", 1_200_000),
         ("45k", 45_000),
         ("500 sq ft", 500),

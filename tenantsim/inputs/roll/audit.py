@@ -18,6 +18,10 @@ def audit(lettings: list[Letting], as_of: date, has_ends: bool, findings: Findin
     records = [record for letting in lettings for record in letting.records]
     _find_duplicates(records, findings)
     _find_odd_rents(records, findings)
+    placed = [record for record in records if record.unit]
+    for record in records if len(placed) > len(records) / 3 else ():
+        if record.rent and not (record.vacant or record.unit or record.lease or record.start or record.end):
+            findings.add("no_unit", record)
     running = [each for each in lettings if not each.first.vacant and not each.first.is_future(as_of)]
     expired = []
     for letting in running:

@@ -30,6 +30,7 @@ _SENTENCES = {
     "past_step": "A rent step before the valuation date differs from the file's rent, which was kept",
     "step_without_rent": "A step has a date but no rent, and was ignored",
     "no_property": "No property is named, so they were grouped as one without a name",
+    "no_unit": "Counted as leases, though they have no unit and no dates",
     "no_name": "Let with no tenant's name, so each was taken as a separate tenant",
     "tenant_from_above": "No tenant's name but the same dates as the row above, so given its tenant",
     "vacant_with_rent": "A rent but no tenant, so taken as vacant at that market rent",

@@ -8,7 +8,7 @@ from functools import lru_cache
 from tenantsim.inputs.grid import Cell, as_text
 from tenantsim.inputs.headers import Header, is_value
 from tenantsim.inputs.roll.fields import Fields, header_score, is_dated, known_words
-from tenantsim.inputs.roll.row_words import charge_kind, is_all, is_in, is_vacant, section_label
+from tenantsim.inputs.roll.row_words import is_all, is_in, is_vacant, section_label
 from tenantsim.inputs.rows import row_text
 from tenantsim.inputs.table import Table
 from tenantsim.inputs.words import heading_words, is_blank, phrases, plain, says
@@ -34,6 +34,7 @@ class Line:
     kind: Kind
     label: str = ""  # of a total or a heading, or why the row is left out
     is_bare: bool = False  # it lacks the identifiers and dates that records have in this file
+    is_hunch: bool = False  # nothing in its label says total
     property: str = ""
     sector: str = ""
     tenant: str = ""
@@ -102,9 +103,13 @@ class Classifier:
             return total
         own = {field for field, text in texts.items() if text} | ({"dates"} if dated else set())
         tenant = texts["tenant"]
-        is_loose_name = own - {"property"} == {"tenant"} and self.usual >= {"unit", "dates"}
-        if is_loose_name and len(tenant.split()) < 3 and charge_kind(tenant) == "other":
-            return Line(Kind.OTHER, f"{tenant}: not base rent")
+        if own - {"property"} == {"tenant"} and (self.terms or "unit" in self.place):
+            if is_all(tenant, "charge_line"):
+                return Line(Kind.OTHER, f"{tenant}: not base rent")
+            if is_all(tenant, "base_line"):
+                return Line(Kind.MORE)
+        if amount and not dated and "tenant" in self.usual and _may_label_total(texts):
+            return Line(Kind.NAMED_LIKE_TOTAL, tenant or texts["unit"], is_hunch=True)
         if own & {"unit", "lease", "tenant"}:
             return Line(Kind.RECORD)
         if not self.usual & {"unit", "lease", "tenant"} and (
@@ -235,6 +240,14 @@ class Classifier:
 def _is_term(cell: Cell) -> bool:
     """Whether a cell holds a lease's start or end."""
     return cell != "" and (is_dated(cell) or says(as_text(cell), "open_ended"))
+
+
+def _may_label_total(texts: dict[str, str]) -> bool:
+    """Whether a row has a count for its tenant ("12 tenants"), or no tenant and a name for its unit."""
+    if tenant := texts["tenant"]:
+        count, _, rest = tenant.partition(" ")
+        return count.isdigit() and is_all(rest, "beside_total")
+    return bool(texts["unit"]) and not texts["lease"] and not re.search(r"\d", texts["unit"])
 
 
 def _is_header_text(text: str) -> bool:

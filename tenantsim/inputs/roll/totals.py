@@ -106,7 +106,7 @@ def settle_totals(table: Table, lines: list[Line], column: int) -> list[Total]:
                 line.kind, line.label = Kind.TOTAL, "total" if line.label else "total with no label"
                 sums.close(start)
                 continue
-            kept += [f"row {row}, {line.label!r}"] if line.label else []
+            kept += [f"row {row}, {line.label!r}"] if line.label and not line.is_hunch else []
             line.kind = Kind.RECORD
         tenant, charge, head = tenants[index], charges[index], line.kind is Kind.RECORD
         if head:
