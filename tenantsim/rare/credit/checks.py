@@ -53,4 +53,4 @@ def doubts(sample: LossSample, loss: float, figure: str) -> list[str]:
         if effective
         else "was reached by no path"
     )
-    return [f"{figure} {basis}, so trust neither it nor its error. Use more paths, or the method 'sampling'."]
+    return [f"{figure} {basis}, so trust neither it nor its error. Use more paths, or another method."]
