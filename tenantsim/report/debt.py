@@ -113,7 +113,7 @@ def _workbook_tables(loans: Sequence[LoanRisk]) -> list[Table]:
         for risk in loans
         for start, year in zip(risk.starts, risk.years, strict=True)
     ]
-    ratios = [
+    ratios: list[list[Value]] = [
         [risk.loan.name, start, ratio.upper(), *np.where(np.isfinite(deciles), deciles, np.nan).tolist()]
         for risk in loans
         for start, year in zip(risk.starts, risk.deciles, strict=True)
