@@ -1,0 +1,1 @@
+"""Many scenarios on the same random numbers: sweeps, Sobol indices and comparisons."""

@@ -1,0 +1,176 @@
+"""`sweep`, `compare` and their results."""
+
+import copy
+from collections.abc import Mapping
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from tenantsim.analysis.sweep import comparing, design, families
+from tenantsim.analysis.sweep.comparing import Comparison
+from tenantsim.analysis.sweep.sobol import Index
+from tenantsim.analysis.sweep.sweeping import CheckedSweep, Sweep
+from tenantsim.api.common import emit, settle
+from tenantsim.engines.batches import Progress, workers
+from tenantsim.engines.prepare import prepare
+from tenantsim.model.errors import InputError
+from tenantsim.model.portfolio import Portfolio
+from tenantsim.model.scenario import Scenario, given_keys
+
+COPULA_PATHS = 100_000  # families differ in the far tail, which fewer paths cannot see
+
+
+class SweepResult:
+    """The targets at each point of a sweep, and their changes from the base scenario."""
+
+    def __init__(self, found: Sweep) -> None:
+        self._sweep = found
+        self.warnings = found.warnings
+
+    @cached_property
+    def points(self) -> pd.DataFrame:
+        """A row for each point: its keys, then each target with `_se`, `_change` and `_change_se`."""
+        settings = pd.DataFrame(self._sweep.design.settings)
+        figures = pd.DataFrame([point.columns() for point in self._sweep.points])
+        return pd.concat([settings, figures], axis=1).rename_axis("point")
+
+    @cached_property
+    def indices(self) -> pd.DataFrame:
+        """Sobol indices by target, key and order, with `se` and a 95% interval from `low` to `high`."""
+        if not self._sweep.indices:
+            raise InputError('Only a sweep with method="sobol" has indices.')
+        rows = [
+            (target, key, order, *index)
+            for target, by_key in self._sweep.indices.items()
+            for key, orders in by_key.items()
+            for order, index in orders.items()
+        ]
+        return pd.DataFrame(rows, columns=["target", "key", "order", *Index._fields])
+
+    def summary(self) -> dict[str, Any]:
+        """The JSON summary."""
+        return copy.deepcopy(self._sweep.summary())
+
+    def report(self, directory: str | Path) -> Path:
+        """Write the report into a folder, and return the path of its HTML file."""
+        from tenantsim.report.sweep import sweep_document
+
+        return sweep_document(self._sweep).write(directory)
+
+    def __repr__(self) -> str:
+        plan = self._sweep.design
+        return f"SweepResult(method={plan.method!r}, keys={list(plan.vary)}, points={len(plan.settings)})"
+
+
+class ComparisonResult:
+    """The targets under each scenario, and their changes from the first."""
+
+    def __init__(self, found: Comparison) -> None:
+        self._comparison = found
+        self.warnings = found.warnings
+
+    @cached_property
+    def points(self) -> pd.DataFrame:
+        """A row for each scenario: each target with its `_se`, `_change` and `_change_se`."""
+        sides = self._comparison.sides
+        names = pd.Index([side.name for side in sides], name="scenario")
+        return pd.DataFrame([side.point.columns() for side in sides], index=names)
+
+    def summary(self) -> dict[str, Any]:
+        """The JSON summary."""
+        return copy.deepcopy(self._comparison.summary())
+
+    def report(self, directory: str | Path) -> Path:
+        """Write the report into a folder, and return the path of its HTML file."""
+        from tenantsim.report.compare import comparison_document
+
+        return comparison_document(self._comparison).write(directory)
+
+    def __repr__(self) -> str:
+        return f"ComparisonResult(scenarios={[side.name for side in self._comparison.sides]})"
+
+
+def sweep(
+    portfolio: Portfolio,
+    scenario: Scenario | None = None,
+    vary: Mapping[str, Any] | None = None,
+    *,
+    method: str = "one-way",
+    target: str = "expected_loss",
+    samples: int | None = None,
+    paths: int | None = None,
+    seed: int | None = None,
+    checkpoint: str | PathLike[str] | None = None,
+    threads: int | None = None,
+    scheduler: Any = None,
+    progress: Progress | None = None,
+) -> SweepResult:
+    """Run the scenario again with some keys changed, on the same random numbers.
+
+    `vary` gives each dotted key its values, or None for its usual range. `method` is "one-way", "grid"
+    (two keys), "tornado" or "sobol"; the last two choose the main assumptions if `vary` is left out, and
+    "sobol" runs `samples` × (keys + 2) points. Every target is measured; the report leads with `target`.
+    Finished points are kept in the folder `checkpoint`, from which the same call resumes.
+    """
+    base = settle(portfolio, scenario, paths, seed)
+    checked = CheckedSweep(portfolio, base, design.plan(portfolio, base, vary, method, samples), target)
+    with workers(threads, scheduler) as pool:
+        result = SweepResult(checked.run(pool, progress, checkpoint))
+    emit(result.warnings, portfolio)
+    return result
+
+
+def _named_cases(
+    portfolio: Portfolio, scenarios: Any, paths: int | None, seed: int | None
+) -> dict[str, tuple[Portfolio, Scenario]]:
+    if not isinstance(scenarios, Mapping) or len(set(map(str, scenarios))) < 2:
+        raise InputError(
+            'Give two or more scenarios by name, as in {"Base": base, "Downturn": downturn}, '
+            "or one with copulas=True."
+        )
+    cases = {}
+    for name, case in scenarios.items():
+        roll, scenario = case if isinstance(case, tuple) and len(case) == 2 else (portfolio, case)
+        if not isinstance(scenario, Scenario):
+            raise InputError(f"{name}: give a Scenario, or a pair of a Portfolio and a Scenario.")
+        cases[str(name)] = roll, settle(roll, scenario, paths, seed)
+    return cases
+
+
+def compare(
+    portfolio: Portfolio,
+    scenarios: Mapping[str, Scenario | tuple[Portfolio, Scenario]] | Scenario | None = None,
+    *,
+    copulas: bool = False,
+    paths: int | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
+    scheduler: Any = None,
+    progress: Progress | None = None,
+) -> ComparisonResult:
+    """Run named scenarios on the same random numbers, and set each against the first.
+
+    A scenario that has a rent roll of its own is given as (portfolio, scenario). With `copulas=True`, give
+    one scenario: it is run under every copula family at the same default correlation, with 100,000 paths
+    unless it sets their number.
+    """
+    matched: list[families.Family] = []
+    if not copulas:
+        cases = _named_cases(portfolio, scenarios, paths, seed)
+    elif isinstance(scenarios, Mapping):
+        raise InputError("Copulas are compared under one scenario. Give that alone.")
+    else:
+        base = settle(portfolio, scenarios, paths, seed)
+        if "simulation.paths" not in given_keys(base) and not base.simulation.target_error:
+            base = base.replace({"simulation.paths": COPULA_PATHS})
+        own, *others = matched = families.families(prepare(portfolio, base))
+        cases = {families.NAMES[own.copula]: (portfolio, base)}
+        cases |= {families.NAMES[family.copula]: (portfolio, family.applied(base)) for family in others}
+    setups = comparing.checked(cases)
+    with workers(threads, scheduler) as pool:
+        result = ComparisonResult(Comparison(comparing.run_sides(setups, pool, progress), matched))
+    emit(result.warnings, portfolio)
+    return result

@@ -1,0 +1,154 @@
+"""What a sweep found, in sentences."""
+
+import math
+from typing import Any
+
+from tenantsim.analysis.sweep import keys
+from tenantsim.analysis.sweep.points import Point
+from tenantsim.analysis.sweep.sweeping import Sweep
+from tenantsim.analysis.sweep.targets import EXPECTED_LOSS, NET_INCOME, VAR
+from tenantsim.model.estimate import Estimate
+from tenantsim.report import formats
+from tenantsim.report import sweep_words as words
+
+_STEPS = {
+    "leasing.void_mean_months": (1, "extra month of void"),
+    "leasing.term_years": (1, "extra year of lease term"),
+    "leasing.renewal_probability": (0.1, "extra 10 points on the chance of renewal"),
+    "leasing.break_probability": (0.1, "extra 10 points on the chance of a break"),
+    "leasing.holding_cost_share": (0.1, "extra 10 points of holding cost"),
+    "leasing.turnover_cost_share": (0.1, "extra 10 points of turnover cost"),
+    "leasing.free_months": (1, "extra rent-free month"),
+    "leasing.letting_cost_months": (1, "extra month's rent spent on letting"),
+    "leasing.repossession_months": (1, "extra month to repossess"),
+    "market.rent_growth": (0.01, "extra point of rent growth"),
+}
+_STRAIGHT = 0.1  # the most that a point may lie off a slope's line, as a share of the largest change
+_LEADING_KEYS = 4
+
+
+def companion(target: str) -> str:
+    """The figure to show beside the target."""
+    return VAR if target == EXPECTED_LOSS else EXPECTED_LOSS
+
+
+def value_name(found: Sweep, key: str, value: Any) -> str:
+    return words.value_name(key, value, keys.setting(found.scenario, key))
+
+
+def _setting(found: Sweep, values: dict[str, Any]) -> str:
+    def one(key: str, value: Any) -> str:
+        name, _, unit = words.key_name(key).partition(", ")
+        shown = formats.shorten(value_name(found, key, value), 60)
+        if unit in ("months", "years", "classes"):
+            shown += f" {unit}" if value != 1 else f" {unit.removesuffix('s').removesuffix('e')}"
+        return f"{name[0].lower()}{name[1:]} at {shown}"
+
+    return " and ".join(one(key, value) for key, value in values.items())
+
+
+def _effect(found: Sweep, values: dict[str, Any], point: Point) -> str:
+    names = found.target, companion(found.target)
+    first, second = (words.moves(name, point.change(name), found.portfolio.currency) for name in names)
+    return f"Setting {_setting(found, values)} {first}, and {second}."
+
+
+def _magnitude(point: Point, target: str) -> float:
+    change = point.change(target).value
+    return abs(change) if math.isfinite(change) else -1.0
+
+
+def _slope(found: Sweep, key: str) -> str | None:
+    """The worth of one step of a key, from the point next to the base."""
+    base, (step, phrase) = keys.setting(found.scenario, key), _STEPS[key]
+    target = NET_INCOME if found.target == EXPECTED_LOSS else found.target
+    others = [
+        (x - base, point.change(target)) for x, point in found.along(key) if keys.is_number(x) and x != base
+    ]
+    if not others or not all(math.isfinite(change.value) for _, change in others):
+        return None
+    gap, change = min(others, key=lambda other: (round(abs(other[0]), 9), -other[0]))
+    if not abs(change.value) > max(2 * change.se, 1e-9):
+        return None
+    scale = step / gap / (found.scenario.simulation.years if target == NET_INCOME else 1)
+    each, currency = Estimate(change.value * scale, change.se * abs(scale)), found.portfolio.currency
+    off_line = max(abs(other.value - change.value * x / gap) for x, other in others)
+    straight = len(others) > 1 and off_line <= _STRAIGHT * max(abs(other.value) for _, other in others)
+    if target == NET_INCOME:
+        verb = "costs" if each.value < 0 else "earns"
+        effect = f"{verb} {'about ' * straight}{words.size(each, 'money', currency)} a year"
+    else:
+        effect = words.moves(target, each, currency)
+    if straight:
+        return f"Each {phrase} {effect}."
+    low, high = (value_name(found, key, x) for x in sorted([base, base + gap]))
+    return f"Between {low} and {high}, each {phrase} {effect}."
+
+
+def about_key(found: Sweep, key: str) -> list[str]:
+    """A key's slope, where it has one, and the effect of the value that matters most."""
+    value, point = max(found.along(key), key=lambda pair: _magnitude(pair[1], found.target))
+    slope = _slope(found, key) if key in _STEPS else None
+    return [*filter(None, [slope]), _effect(found, {key: value}, point)]
+
+
+def _listed(names: list[str]) -> str:
+    plain = [words.key_name(name).partition(", ")[0] for name in names]
+    return " and ".join(name[0].lower() + name[1:] for name in plain)
+
+
+def _tornado(found: Sweep) -> list[str]:
+    ranked, noun = found.ranked(found.target), words.target(found.target).noun
+    if len(ranked) < 2 or not found.swing(ranked[0], found.target) > 0:
+        return _one_way(found)
+    then = f", followed by {_listed(ranked[1:3])}"
+    opening = f"Over the ranges tried, the {noun} depends most on {_listed(ranked[:1])}{then}."
+    return [opening, " ".join(about_key(found, key)[0] for key in ranked[:_LEADING_KEYS])]
+
+
+def _one_way(found: Sweep) -> list[str]:
+    (first, *rest), *others = (about_key(found, key) for key in found.ranked(found.target)[:_LEADING_KEYS])
+    return [first, *rest, *map(" ".join, others)]
+
+
+def _grid(found: Sweep) -> list[str]:
+    pairs = zip(found.design.settings, found.points, strict=True)
+    ordered = sorted(
+        (pair for pair in pairs if _magnitude(pair[1], found.target) >= 0),
+        key=lambda pair: pair[1].change(found.target).value,
+    )
+    noun, kind = words.target(found.target)
+    if not ordered:
+        return [f"The {noun} cannot be compared with the base's anywhere on the grid."]
+    low, high = (
+        words.amount(ordered[i][1].target(found.target), kind, found.portfolio.currency) for i in (0, -1)
+    )
+    ends = [_effect(found, *ordered[i]) for i in ((-1, 0) if len(ordered) > 1 else (0,))]
+    return [f"Across the grid the {noun} runs from {low} to {high}.", " ".join(ends)]
+
+
+def _sobol(found: Sweep) -> list[str]:
+    by_key, ranked, noun = (
+        found.indices[found.target],
+        found.ranked(found.target),
+        words.target(found.target).noun,
+    )
+    totals = [by_key[key]["total_order"] for key in ranked]
+    if math.isnan(totals[0].value):
+        return [f"The {noun} does not vary over these ranges, or is undefined in part of them."]
+    shares = [
+        f"{formats.share(x.value, 0)} (95% interval {formats.share(x.low, 0)} to {formats.share(x.high, 0)})"
+        for x in totals
+    ]
+    second = f"Next comes {_listed(ranked[1:2])}, with {shares[1]}."
+    if totals[1].high >= totals[0].low:
+        second += " The two intervals overlap, so their order is not settled; more samples would narrow them."
+    return [f"{_listed(ranked[:1])} has a part in {shares[0]} of the variance of the {noun}.", second]
+
+
+def lead(found: Sweep) -> list[str]:
+    first, *rest = {"one-way": _one_way, "tornado": _tornado, "grid": _grid, "sobol": _sobol}[
+        found.design.method
+    ](found)
+    starts_with_key = any(first.startswith(key) for key in found.design.vary)
+    return [first if starts_with_key else first[0].upper() + first[1:], *rest]

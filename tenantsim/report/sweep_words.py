@@ -1,0 +1,143 @@
+"""Keys, values and targets as a reader knows them. The command line uses these too."""
+
+import math
+from pathlib import PurePath
+from typing import Any, NamedTuple
+
+from tenantsim.model.estimate import Estimate
+from tenantsim.report import formats
+from tenantsim.report.formats import Kind
+
+_KEYS = {
+    "leasing.void_mean_months": "Mean void, months",
+    "leasing.void_min_months": "Shortest void, months",
+    "leasing.term_years": "Lease term, years",
+    "leasing.renewal_probability": "Chance of renewal",
+    "leasing.break_probability": "Chance of a break",
+    "leasing.holding_cost_share": "Holding cost",
+    "leasing.turnover_cost_share": "Turnover cost",
+    "leasing.new_lease_escalation": "Escalation of new leases",
+    "leasing.free_months": "Rent-free months",
+    "leasing.letting_cost_months": "Letting cost, months",
+    "leasing.holdover_months": "Holdover, months",
+    "leasing.repossession_months": "Repossession, months",
+    "credit.matrix": "Rating matrix",
+    "credit.pd_scale": "Multiple on PDs",
+    "credit.unrated": "Rating of unrated tenants",
+    "credit.new_tenants": "Rating of new tenants",
+    "dependence.copula": "Copula",
+    "dependence.theta": "Dependence, θ",
+    "dependence.correlation": "Asset correlation",
+    "market.rent_growth": "Rent growth",
+    "market.rent_volatility": "Rent volatility",
+    "market.void_sensitivity": "Cycle in voids",
+    "market.renewal_sensitivity": "Cycle in renewals",
+    "simulation.years": "Horizon, years",
+    "simulation.discount_rate": "Discount rate",
+    "stress.downgrade": "Downgrade, classes",
+}
+_PERCENTAGES = (
+    "_probability",
+    "_share",
+    "_escalation",
+    "_growth",
+    "_volatility",
+    "_rate",
+    ".rate",
+    ".coupon",
+)
+_MEANS: dict[str, tuple[str, Kind]] = {
+    "expected_loss": ("expected loss", "money"),
+    "net_income": ("net income", "money"),
+    "occupancy": ("occupancy", "share"),
+}
+_DEBT: dict[str, tuple[str, Kind]] = {
+    "pd": ("PD", "probability"),
+    "expected_loss": ("expected loss", "money"),
+}
+
+
+class Target(NamedTuple):
+    noun: str  # as it stands inside a sentence
+    kind: Kind
+
+    @property
+    def title(self) -> str:
+        return self.noun[0].upper() + self.noun[1:]
+
+
+def target(name: str) -> Target:
+    family, _, rest = name.partition(".")
+    if family == "default":
+        return Target(f"{target(rest).noun} from defaults", "money")
+    if family in ("loans", "tranches"):
+        part, _, figure = rest.rpartition(".")
+        noun, kind = _DEBT[figure]
+        owner = "loan" if family == "loans" else "tranche"
+        return Target(f"{noun} of {owner} {part}", kind)
+    if name in _MEANS:
+        return Target(*_MEANS[name])
+    measure, _, level = name.partition("_")
+    chance = 1 - float(level)
+    if measure == "var":
+        return Target(f"{formats.one_in(chance).replace(' ', '-')} loss", "money")
+    return Target(f"mean of the worst {formats.probability(chance)}", "money")
+
+
+def key_name(key: str) -> str:
+    return _KEYS.get(key, key)
+
+
+def key_kind(key: str) -> Kind:
+    return "share" if key.endswith(_PERCENTAGES) else "number"
+
+
+def _multiple(value: dict[str, Any], base: Any) -> float | None:
+    """The factor that turns the table `base` into `value`, if there is one."""
+    if not isinstance(base, dict) or base.keys() != value.keys() or len(base) < 2:
+        return None
+    if not all(isinstance(x, int | float) and x for x in (*value.values(), *base.values())):
+        return None
+    ratios = [value[name] / base[name] for name in base]
+    return ratios[0] if math.isclose(min(ratios), max(ratios)) else None
+
+
+def value_name(key: str, value: Any, base: Any = None) -> str:
+    if isinstance(value, int | float):
+        return f"{formats.number(100 * value, 6)}%" if key_kind(key) == "share" else formats.number(value, 6)
+    if isinstance(value, dict) and (factor := _multiple(value, base)):
+        return "as given" if factor == 1 else f"×{formats.number(factor)}"
+    if isinstance(value, dict):
+        parts = [f"{name} {value_name(f'.{name}', x)}" for name, x in value.items() if x is not None]
+        return ", ".join(parts) or "none"
+    if isinstance(value, list):
+        return ", ".join(value_name("", part) for part in value) or "none"
+    return "not set" if value is None else PurePath(value).name if key == "credit.matrix" else str(value)
+
+
+def amount(value: Estimate | float, kind: Kind, currency: str) -> str:
+    """A figure for a sentence."""
+    return formats.short_money(value, currency) if kind == "money" else formats.show(value, kind)
+
+
+def size(change: Estimate, kind: Kind, currency: str) -> str:
+    """How large a change is, whichever its sign, and its standard error."""
+    if kind == "money":
+        error = formats.show_error(change, kind, currency, short=True)
+        return formats.short_money(abs(change.value), currency) + (f" ({error})" if error else "")
+    points = Estimate(100 * abs(change.value), 100 * change.se)
+    error = formats.show_error(points, "number")
+    return f"{formats.number(points, 3)} percentage points" + (f" ({error})" if error else "")
+
+
+def moves(name: str, change: Estimate, currency: str) -> str:
+    """What a change does to a target, starting with the verb. Within two errors of 0 is noise."""
+    noun, kind = target(name)
+    noun = noun if name in ("net_income", "occupancy") else f"the {noun}"
+    if not math.isfinite(change.value):
+        return f"leaves {noun} undefined"
+    if abs(change.value) < (0.005 if kind == "money" else 1e-12):
+        return f"leaves {noun} as it is"
+    if abs(change.value) < 2 * change.se:
+        return f"moves {noun} by {size(change, kind, currency)}, which is within the noise"
+    return f"{'raises' if change.value > 0 else 'lowers'} {noun} by {size(change, kind, currency)}"
