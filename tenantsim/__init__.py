@@ -23,6 +23,8 @@ _HOMES = {
     "load_summary": "inputs.scenario_file",
     "read_rent_roll": "inputs.rent_roll",
     "simulate": "api.simulate",
+    "size_loan": "api.size",
+    "study_portfolio": "analysis.study",
     "sweep": "api.sweep",
     "tail": "api.tail",
 }

@@ -1,9 +1,12 @@
 """What the public functions share."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+
+import pandas as pd
 
 from tenantsim.model.errors import InputError, TenantsimWarning
+from tenantsim.model.estimate import Estimate
 from tenantsim.model.portfolio import Portfolio
 from tenantsim.model.scenario import Scenario
 
@@ -35,3 +38,10 @@ def emit(messages: Iterable[str], portfolio: Portfolio) -> None:
     for message in messages:
         if message not in portfolio.warnings:
             warnings.warn(message, TenantsimWarning, stacklevel=3)
+
+
+def contribution_table(shares: Mapping[str, Mapping[str, Estimate]]) -> pd.DataFrame:
+    rows = [
+        (kind, name, part.value, part.se) for kind, parts in shares.items() for name, part in parts.items()
+    ]
+    return pd.DataFrame(rows, columns=["by", "name", "es", "se"])

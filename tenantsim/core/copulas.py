@@ -125,10 +125,16 @@ def _chances(copula: Copula, group: int, marks: Floats, z: Floats, scale_normal:
     return out
 
 
+def marked_chances(
+    copula: Copula, group: int, marks: Floats, z: ArrayLike, scale_normal: ArrayLike
+) -> Floats:
+    arrays = np.broadcast_arrays(marks, z, scale_normal)
+    marks, factors, scales = (np.array(array, dtype=float).ravel() for array in arrays)
+    return _chances(copula, group, marks, factors, scales).reshape(arrays[0].shape)
+
+
 def conditional_pd(
     copula: Copula, group: int, p: ArrayLike, z: ArrayLike, scale_normal: ArrayLike = 0
 ) -> Floats:
     """P(U < p | z) for NumPy callers, broadcast over p, z and the normal behind the t family's scale."""
-    arrays = np.broadcast_arrays(mark(copula, group, np.asarray(p, dtype=float)), z, scale_normal)
-    marks, factors, scales = (np.array(array, dtype=float).ravel() for array in arrays)
-    return _chances(copula, group, marks, factors, scales).reshape(arrays[0].shape)
+    return marked_chances(copula, group, mark(copula, group, np.asarray(p, dtype=float)), z, scale_normal)

@@ -25,27 +25,27 @@ ECONOMY_SLOT, SCALE_SLOT, RENT_SLOT, FIRST_GRADE_SLOT = range(4)
 LANES = 8  # rows of cuts are padded to a multiple of this, to be compared in one instruction
 
 
-def _record(integers: str, floats: str, *more: tuple[str, type, int]) -> np.dtype:
+def record(integers: str, floats: str, *more: tuple[str, type, int]) -> np.dtype:
     fields = [(name, np.int64) for name in integers.split()] + [(name, np.float64) for name in floats.split()]
     return np.dtype([*fields, *more], align=True)
 
 
 # Each cost is `fixed` plus `indexed` times the market's index. `flat` marks a space with no deposit
 # or incentives, which earns its market rent whenever it is let. `pool` is its part of the books.
-SPACE = _record(
+SPACE = record(
     "key first_lease end_lease sector pool flat",
     "units market term renewal break_chance void_min void_excess holding_fixed holding_indexed "
     "turnover_fixed turnover_indexed log_escalation free letting repossession",
 )
 # `end` is negative where the remaining term is unknown, and drawn on each path.
-LEASE = _record("tenant first_step first_break end_break", "start end deposit")
-STEP = _record("", "until paid headline")  # `paid` is 0 in a rent-free spell; a lease's last step never ends
-TENANT = _record("key sector", "forced_default")
-YEAR = _record("", "economy scale void_factor renewal_factor rent_index")
-ENTRY = _record("", "", ("step", np.float64, CHANNELS), ("amount", np.float64, CHANNELS))
+LEASE = record("tenant first_step first_break end_break", "start end deposit")
+STEP = record("", "until paid headline")  # `paid` is 0 in a rent-free spell; a lease's last step never ends
+TENANT = record("key sector", "forced_default")
+YEAR = record("", "economy scale void_factor renewal_factor rent_index")
+ENTRY = record("", "", ("step", np.float64, CHANNELS), ("amount", np.float64, CHANNELS))
 # One space on one path. `final_end` is when its last signed lease ends. `cause` is what last emptied
 # it, `broken_until` when the lease that a default broke would have ended, `deposit` what is left of it.
-ACCOUNT = _record("cause", "final_end broken_until deposit", ("loss", np.float64, len(CAUSES)))
+ACCOUNT = record("cause", "final_end broken_until deposit", ("loss", np.float64, len(CAUSES)))
 
 
 class Clock(NamedTuple):

@@ -63,7 +63,7 @@ class LossSample:
     def var(self, level: float) -> Estimate:
         """The smallest x with P(loss ≤ x) ≥ level."""
         chance = 1 - level
-        count = min(int(np.searchsorted(self._mass, chance)) + 1, self.size)
+        count = max(int(np.searchsorted(self._mass, chance * (1 + 1e-9))), 1)
         width = _BAND * self._chance_of_worst(count).se
         spread = self._quantile(max(chance - width, 0.0)) - self._quantile(chance + width)
         return Estimate(self._quantile(chance), spread / (2 * _BAND) if self.size > 1 else math.nan)
@@ -83,16 +83,20 @@ class LossSample:
         shares[at_var] *= max(1 - shares[~at_var].sum(), 0.0) / shares[at_var].sum()
         return self.order[:count], shares
 
-    def contributions(self, level: float, parts: Iterable[Floats]) -> list[Estimate]:
+    def contributions(
+        self, level: float, parts: Iterable[Floats], order: ArrayLike | None = None
+    ) -> list[Estimate]:
         """Each part's mean loss over the worst outcomes; they add up to ES.
 
-        `parts` yields arrays [path, part] that together cover `worst(level)`, in its order. The error
-        is that of Σ share·(part - m), where m is the part's mean at the edge of the tail: the paths
-        there are the ones that move in and out as VaR moves.
+        `parts` yields arrays [path, part] that together cover `worst(level)`, in its order or in `order`.
+        The error is that of Σ share·(part - m), where m is the part's mean at VaR: the paths there are
+        the ones that move in and out as VaR moves. m is read off the mildest quarter of the tail.
         """
         shares = self.worst(level)[1]
-        edge = np.where(np.cumsum(shares) > 0.75, shares, 0.0)
-        weights = np.stack([shares, edge / edge.sum(), shares**2])
+        losses, edge = self.losses[: len(shares)], np.where(np.cumsum(shares) > 0.75, shares, 0.0)
+        mild = (edge * losses).sum()
+        edge *= losses[-1] / mild if losses[-1] >= 0 < mild else 1 / edge.sum()
+        weights = np.stack([shares, edge, shares**2])[:, slice(None) if order is None else np.asarray(order)]
         firsts, seconds, done = np.zeros((3, 1)), np.zeros(1), 0
         for chunk in parts:
             rows = weights[:, done : done + len(chunk)]

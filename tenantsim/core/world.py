@@ -23,7 +23,7 @@ def blank_world(cycle: Cycle) -> World:
     """Cuts that are never filled stay above every uniform, so default (grade 0) is absorbing."""
     years, grades, cuts = cycle.marks.shape
     groups = (years, cycle.sectors * grades)
-    return World(np.zeros(years, YEAR), np.ones(groups), np.full((*groups, padded(cuts)), 2.0))
+    return World(np.zeros(years, YEAR), np.ones(groups), np.full((*groups, padded(cuts + 1)), 2.0))
 
 
 def blank_normals(cycle: Cycle) -> np.ndarray:

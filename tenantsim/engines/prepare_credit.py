@@ -11,6 +11,7 @@ from tenantsim.core.layout import TENANT, Credit, Cycle, padded
 from tenantsim.engines.calendar import Calendar
 from tenantsim.engines.contracts import Contracts
 from tenantsim.inputs.matrix import rating_scale
+from tenantsim.inputs.tenant_names import tenant_key
 from tenantsim.model import settings
 from tenantsim.model.errors import InputError, unknown
 from tenantsim.model.portfolio import Tenant
@@ -102,7 +103,8 @@ def _forced_defaults(
 ) -> np.ndarray:
     times = np.full(len(tenants), np.inf)
     for name, day in scenario.stress.defaults.items():
-        wanted = {name.casefold(), scenario.portfolio.aliases.get(name, name).casefold()}
+        spellings = {name, scenario.portfolio.aliases.get(name, name)}
+        wanted = {*map(str.casefold, spellings), *map(tenant_key, spellings)}
         matches = [
             index for index, tenant in enumerate(tenants) if {tenant.name.casefold(), tenant.key} & wanted
         ]

@@ -1,5 +1,6 @@
 """The sections of a scenario, with their defaults and ranges."""
 
+import re
 from datetime import date
 from typing import Annotated, Any, Literal, Self
 
@@ -18,7 +19,7 @@ def _not_a_flag(value: Any) -> Any:
 
 
 def _not_a_timestamp(value: Any) -> Any:
-    if isinstance(value, int | float) or (isinstance(value, str) and value.isdigit()):
+    if isinstance(value, int | float) or (isinstance(value, str) and not re.match(r"\d{4}-\d\d-\d\d", value)):
         raise ValueError("write a date as YYYY-MM-DD")
     return value
 

@@ -1,0 +1,58 @@
+"""Tilted factors. Each normal's density is reweighted bin by bin, given the bin of the economy before it."""
+
+import math
+
+import numpy as np
+from scipy import special
+
+from tenantsim.core import draws
+from tenantsim.core.jit import routine, rule
+from tenantsim.core.layout import ECONOMY_SLOT, Cycle
+from tenantsim.core.special import normal_quantile
+from tenantsim.core.tilt import inside
+from tenantsim.core.world import economy
+
+STEP = 0.2
+CENTRES = np.arange(-42, 23) * STEP  # the first and last bins run on to infinity
+EDGES = np.concatenate([[0.0], special.ndtr(CENTRES[1:] - STEP / 2), [1.0]])  # as probabilities
+
+
+@rule
+def _bin_of(z: float) -> int:
+    return min(max(int((z - CENTRES[0]) / STEP + 0.5), 0), len(CENTRES) - 1)
+
+
+@rule
+def _search(edges: np.ndarray, u: float) -> int:
+    """The k with edges[k] ≤ u < edges[k + 1]."""
+    low, size = 0, len(edges) - 1
+    while size > 1:
+        half = size >> 1
+        low += half * (edges[np.uint64(low + half)] <= u)
+        size -= half
+    return low
+
+
+@routine
+def draw_tilted_normals(
+    cycle: Cycle, tables: np.ndarray, follow: bool, path: int, normals: np.ndarray
+) -> float:
+    """`tables` [year, slot, the economy's bin, edge] holds cumulated bin probabilities. Returns the log ratio."""
+    log_ratio = z = 0.0
+    for year in range(len(normals)):
+        ratio = 1.0
+        for slot in range(len(cycle.keys)):
+            if not cycle.keys[slot]:
+                continue
+            u = draws.uniform(draws.stream(path, cycle.keys[slot]), year)
+            tilted = tables[year, slot, _bin_of(z)]
+            k = _search(tilted, u) if follow else _search(EDGES, u)
+            stretch = (EDGES[k + 1] - EDGES[k]) / max(tilted[k + 1] - tilted[k], 1e-100)
+            if follow:
+                u = inside(EDGES[k] + (u - tilted[k]) * stretch, EDGES[k], EDGES[k + 1])
+            ratio = min(ratio * stretch, 1e200)
+            normals[year, slot] = normal_quantile(u)
+            if slot == ECONOMY_SLOT:
+                z = economy(cycle, year, z, normals[year, slot])
+        log_ratio += math.log(ratio)
+    return log_ratio

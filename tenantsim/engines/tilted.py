@@ -1,0 +1,96 @@
+"""The kernel under a changed measure."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from tenantsim.core import draws
+from tenantsim.core.factor_bends import draw_tilted_normals
+from tenantsim.core.jit import routine
+from tenantsim.core.layout import Model, padded
+from tenantsim.core.tilt import STATE, TAPE, Survey, Tilt, Values
+from tenantsim.engines.kernel import Work, blank_work, run_path
+from tenantsim.engines.outcomes import Outcomes, blank_outcomes
+
+NO_SURVEY = Survey(np.zeros(0, np.int64), np.zeros((0, 0, 0, 0)))
+
+
+class Measure(NamedTuple):
+    values: Values
+    factors: np.ndarray  # see core/factor_bends.py
+
+
+class Trace(NamedTuple):
+    """What a tilted path has beside its outcomes."""
+
+    log_ratios: np.ndarray  # [path]: the log of its plain density over its tilted one
+    normals: np.ndarray  # [path, year, slot]
+    voids: np.ndarray  # [path, 2]: the rent of its voids, and that times their months
+    defaults: np.ndarray  # [path, tenant]; it has no tenants unless spaces were asked for
+
+
+def run_tilted(
+    model: Model,
+    measure: Measure,
+    paths: np.ndarray,
+    follow: np.ndarray,
+    by_space: bool = False,
+    survey: Survey = NO_SURVEY,
+) -> tuple[Outcomes, Trace]:
+    """`follow` says, path by path, whether to draw from the tilted measure or only to evaluate it."""
+    return _call(model, measure, paths, follow, by_space, _tilt(model, measure, survey, 0))
+
+
+def bent_draws(
+    model: Model, measure: Measure, path: int, follow: bool
+) -> tuple[np.ndarray, dict[tuple[int, int], float]]:
+    """A path's normals, and its uniforms by (stream, counter): all that SimPy needs to replay it."""
+    length = 1
+    for _ in range(2):  # the first pass counts them
+        tilt = _tilt(model, measure, NO_SURVEY, length)
+        _, trace = _call(model, measure, np.array([path], dtype=np.int64), np.array([follow]), False, tilt)
+        length = int(tilt.states[0]["taped"])
+    return trace.normals[0], {(state, counter): u for state, counter, u in tilt.tape.tolist()}
+
+
+def _tilt(model: Model, measure: Measure, survey: Survey, tape: int) -> Tilt:
+    width = padded(max(len(model.credit.hazard), len(measure.values.ages)))
+    return Tilt(measure.values, survey, np.zeros(1, STATE), np.ones((3, width)), np.zeros(tape, TAPE))
+
+
+def _call(
+    model: Model, measure: Measure, paths: np.ndarray, follow: np.ndarray, by_space: bool, tilt: Tilt
+) -> tuple[Outcomes, Trace]:
+    count, work = len(paths), blank_work(model)
+    outcomes = blank_outcomes(model, count, by_space)
+    defaults = np.empty((count, len(work.defaults) * by_space))
+    trace = Trace(np.empty(count), np.empty((count, *work.normals.shape)), np.empty((count, 2)), defaults)
+    _run(model, paths, follow, work, tilt, measure.factors, outcomes, trace)
+    return outcomes, trace
+
+
+@routine
+def _run(
+    model: Model,
+    paths: np.ndarray,
+    follow: np.ndarray,
+    work: Work,
+    tilt: Tilt,
+    factors: np.ndarray,
+    out: Outcomes,
+    trace: Trace,
+) -> None:
+    state = tilt.states[0]
+    for row in range(len(paths)):
+        path = draws.path_state(model.seed, paths[row])
+        state.follow, state.ratio, state.voids, state.void_months = follow[row], 1.0, 0.0, 0.0
+        state.log_ratio = draw_tilted_normals(model.cycle, factors, follow[row], path, work.normals)
+        run_path(model, work, tilt, path, out, row)
+        trace.log_ratios[row] = state.log_ratio + math.log(state.ratio)
+        trace.voids[row, 0], trace.voids[row, 1] = state.voids, state.void_months
+        for year in range(work.normals.shape[0]):
+            for slot in range(work.normals.shape[1]):
+                trace.normals[row, year, slot] = work.normals[year, slot]
+        for tenant in range(trace.defaults.shape[1]):
+            trace.defaults[row, tenant] = work.defaults[tenant]

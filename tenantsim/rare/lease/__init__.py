@@ -1,0 +1,1 @@
+"""Extreme tails of the full lease model, by importance sampling on the kernel."""

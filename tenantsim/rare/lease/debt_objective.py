@@ -1,0 +1,65 @@
+"""A loan's or a tranche's loss as the quantity whose tail is wanted.
+
+That loss is 0 on nearly every path, so the sampler steers by the part's distress, which passes 0 where
+the loss starts. A regression on plain paths says how much each quarter's income matters to it.
+"""
+
+from functools import partial
+
+import numpy as np
+
+from tenantsim.core.layout import CAUSES, HOLDING, LETTING, RENT, TURNOVER
+from tenantsim.core.statistics import Floats
+from tenantsim.engines.batches import split
+from tenantsim.engines.debt import Debt, part_names, prepare_debt
+from tenantsim.engines.engine import Engine
+from tenantsim.engines.outcomes import Outcomes
+from tenantsim.engines.prepare import Setup
+from tenantsim.model.errors import InputError, unknown
+from tenantsim.rare.lease.objective import Objective
+from tenantsim.rare.lease.values import Focus
+
+PROBING_PATHS = 1500
+_FIRST_PROBE = -(2**40)  # far from the paths of the estimate and of the pilot
+
+
+def _loss(debt: Debt, part: int, outcomes: Outcomes) -> Floats:
+    return debt.risks(outcomes).losses[:, part]
+
+
+def _distress(debt: Debt, part: int, outcomes: Outcomes) -> Floats:
+    return debt.risks(outcomes).distress[:, part]
+
+
+def _quarter_weights(setup: Setup, debt: Debt, part: int, pools: list[int]) -> Floats:
+    engine, rows = Engine(setup), []
+    for block in split(PROBING_PATHS, engine.block_size()):
+        outcomes = engine.run(np.array(block) + _FIRST_PROBE)[0]
+        flows = outcomes.flows[:, pools].sum(axis=1)
+        lost = flows[..., [HOLDING, TURNOVER, LETTING]].sum(axis=2) - flows[..., RENT]
+        market = outcomes.years["economy"], np.log(outcomes.years["rent_index"])
+        rows.append(
+            np.column_stack(
+                [lost.reshape(len(lost), -1, 3).sum(axis=2), *market, _distress(debt, part, outcomes)]
+            )
+        )
+    table = np.vstack(rows)
+    spread = np.maximum(table.std(axis=0), 1e-9 * (1 + np.abs(table).max(axis=0)))
+    terms, distress = np.split((table - table.mean(axis=0)) / spread, [-1], axis=1)
+    slopes = np.linalg.solve(terms.T @ terms + 0.02 * len(terms) * np.eye(terms.shape[1]), terms.T @ distress)
+    return np.maximum(slopes[:, 0] * spread[-1] / spread[:-1], 0.0)[: 4 * setup.scenario.simulation.years]
+
+
+def debt_objective(setup: Setup, name: str) -> Objective:
+    """`name` is `loans.NAME` or `tranches.NAME`."""
+    names, debt = part_names(setup.scenario), prepare_debt(setup)
+    if debt is None or name not in names:
+        kind, _, label = name.partition(".")
+        choices = [part.name for part in getattr(setup.scenario, kind)]
+        raise InputError(unknown("loan" if kind == "loans" else "tranche", label, choices))
+    part, letting, loans = names.index(name), setup.model.letting, len(setup.scenario.loans)
+    pools = sorted(set().union(*map(debt.security, [part] if part < loans else range(loans))))
+    secured = np.isin(letting.spaces["pool"], pools).astype(float)
+    focus = Focus(_quarter_weights(setup, debt, part, pools), secured, np.ones(len(CAUSES)))
+    terms = np.array([True, False, letting.clock.volatile])
+    return Objective(partial(_loss, debt, part), partial(_distress, debt, part), focus, np.inf, terms)

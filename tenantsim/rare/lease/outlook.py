@@ -1,0 +1,83 @@
+"""The credit half of the value recursion: over year and rating, with the factors averaged out."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tenantsim.core import copulas
+from tenantsim.core.layout import LANES, Credit
+from tenantsim.core.statistics import Floats
+from tenantsim.core.tilt import NODE, Values
+
+
+class Chances(NamedTuple):
+    """The outcomes of a credit draw are default in one of the bins of age, then survival at each grade."""
+
+    ages: Floats  # the bins' edges
+    table: Floats  # [year, grade, outcome]
+
+
+def age_edges(credit: Credit, years: int) -> Floats:
+    """Finer at first: in a crisis, defaults crowd towards the start."""
+    span, bins = (12.0, 8) if credit.annual else (12.0 * years, 49)
+    return span * np.linspace(0, 1, bins + 1) ** 1.5
+
+
+def coarsened(values: Values) -> Values:
+    """With fewer bins of age. The pilot's survey needs fine ones, but sampling is nearly as good without."""
+    stride = -(-(len(values.ages) - 1) // (LANES - 1))
+    marks = np.ascontiguousarray(values.age_marks[:, stride - 1 :: stride])
+    return values._replace(ages=values.ages[::stride].copy(), age_marks=marks)
+
+
+def default_by_age(credit: Credit, ages: Floats) -> Floats:
+    """[grade, bin]: the chance of default by the end of each bin."""
+    year = np.minimum(ages[1:] // 12, credit.survival.shape[1] - 1).astype(int)
+    within = -np.expm1(-credit.hazard * (ages[1:] - 12 * year)[:, None])
+    return np.minimum(credit.cumulative[:, year] + (credit.survival[:, year] * within).sum(axis=2), 1.0)
+
+
+def age_marks(credit: Credit, ages: Floats) -> Floats:
+    return np.array(
+        [copulas.mark(credit.copula, g, row) for g, row in enumerate(default_by_age(credit, ages))]
+    )
+
+
+def _interpolate(table: Floats, grid: Floats, points: Floats) -> Floats:
+    """Along the last axis."""
+    position = np.interp(points, grid, np.arange(len(grid)))
+    low = np.minimum(position.astype(int), len(grid) - 2)
+    return table[..., low] + (position - low) * (table[..., low + 1] - table[..., low])
+
+
+def new_tenant_risk(credit: Credit, chances: Chances) -> tuple[Floats, Floats]:
+    """The chance of default [year, later year, grade], and over the mix of grades [year, age in nodes]."""
+    years, grades, bins = *chances.table.shape[:2], len(chances.ages) - 1
+    risk = np.zeros((years + 1, years + 2, grades))
+    for year in reversed(range(years)):
+        defaults, moves = chances.table[year, :, :bins], chances.table[year, :, bins:]
+        if credit.annual:
+            risk[year, year + 1 :] = defaults.sum(axis=1) + risk[year + 1, year + 1 :, 1:] @ moves.T
+        else:
+            by_age = np.pad(defaults.cumsum(axis=1), ((0, 0), (1, 0)))
+            risk[year, year:] = _interpolate(by_age, chances.ages, 12.0 * np.arange(years + 2 - year)).T
+    mixed = risk[..., 1:] @ np.diff(np.minimum(credit.starts[-1, : grades - 1], 1), prepend=0)
+    ages = np.arange(4 * years + 1) * NODE / 12
+    return risk, np.array(
+        [np.interp(year + ages, np.arange(years + 2), mixed[year]) for year in range(years)]
+    )
+
+
+def tenant_outlook(credit: Credit, chances: Chances, fail: Floats) -> Floats:
+    """`Values.outlook`, from the value of each tenant's default at each node, relative to none."""
+    years, grades, bins = *chances.table.shape[:2], len(chances.ages) - 1
+    nodes, middles = NODE * np.arange(fail.shape[1]), (chances.ages[1:] + chances.ages[:-1]) / 2
+    outlook, later = np.ones((len(fail), years + 1, grades)), np.ones((len(fail), grades - 1))
+    for year in reversed(range(years if credit.annual else 1)):
+        table, by_age = chances.table[year, 1:], _interpolate(fail, nodes, 12 * year + middles)
+        timing = table[:, :bins].sum(axis=0) + 1e-300
+        outlook[:, year, 0] = (by_age * (timing / timing.sum())).sum(axis=1)
+        outlook[:, year, 1:] = later
+        later = np.einsum("to,go->tg", np.hstack([by_age, later]), table)
+    outlook[:, years, 1:] = later
+    return outlook

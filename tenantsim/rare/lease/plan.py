@@ -1,0 +1,78 @@
+"""Several samplers in one run, and the weight that this gives a path.
+
+A path's number picks its sampler k, with chance share_k, and with chance DEFENSIVE leaves it untilted.
+Its weight is
+
+    β_k(score) / share_k / (DEFENSIVE + (1 - DEFENSIVE) · q_k / p),
+
+which is at most 1 / (share_k · DEFENSIVE). Any β that sums to 1 over k is unbiased; ours gives each
+score to the samplers that produce it most often.
+"""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from scipy import special
+
+from tenantsim.core import draws
+from tenantsim.core.jit import kernel
+from tenantsim.core.statistics import Floats
+from tenantsim.rare.lease.pilot import Pilot, Sampler
+
+DEFENSIVE = 0.04
+_CURVE_SHARE = 0.04  # for the plain sampler, and for each that only fills in the exceedance curve
+_WIDEST_GAP = 7.0  # in -ln probability, between the centres of neighbouring samplers
+_KEY = draws.entity_key("sampler", "")
+
+
+@kernel
+def _uniforms(seed: int, paths: np.ndarray) -> Floats:
+    out = np.empty((2, len(paths)))
+    for row in range(len(paths)):
+        state = draws.stream(draws.path_state(seed, paths[row]), _KEY)
+        out[0, row], out[1, row] = draws.uniform(state, 0), draws.uniform(state, 1)
+    return out
+
+
+@dataclass(frozen=True)
+class Plan:
+    samplers: list[Sampler]  # the plain one first
+    shares: Floats
+    seed: int
+    pilot_paths: int
+
+    def assign(self, paths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Each path's sampler, and whether it follows the tilt."""
+        which, defensive = _uniforms(self.seed, paths.astype(np.int64))
+        return np.searchsorted(self.shares.cumsum()[:-1], which), defensive >= DEFENSIVE
+
+    def log_weights(self, sampler: np.ndarray, scores: Floats, log_ratios: Floats) -> Floats:
+        low, middle, high = np.array([np.quantile(s.scores, [0.1, 0.5, 0.9]) for s in self.samplers]).T
+        least = 0.02 * (high.max() - low.min()) or 1.0
+        left, right = np.maximum(middle - low, least) / 1.28, np.maximum(high - middle, least) / 1.28
+        gaps = np.clip(scores, middle.min(), middle.max())[:, None] - middle
+        density = np.log(self.shares / (left + right)) - 0.5 * (gaps / np.where(gaps < 0, left, right)) ** 2
+        beta = density[np.arange(len(scores)), sampler] - special.logsumexp(density, axis=1)
+        mixture = np.logaddexp(math.log(DEFENSIVE), math.log1p(-DEFENSIVE) - log_ratios)
+        return beta - np.log(self.shares[sampler]) - mixture
+
+
+def make_plan(pilot: Pilot, levels: list[float], scores: list[float]) -> Plan:
+    aimed = [pilot.aim(depth=-math.log1p(-level)) for level in sorted(levels)]
+    aimed += [pilot.aim(score=score) for score in sorted(scores)]
+    ladder = sorted({pilot.plain, *aimed}, key=lambda sampler: (sampler.tau > 0, sampler.depth, sampler.tau))
+    fillers = []
+    for low, high in pairwise(sampler.depth for sampler in ladder):
+        count = int((high - low) / _WIDEST_GAP)
+        for depth in np.linspace(low, high, count + 2)[1:-1]:
+            nearest = min(pilot.tried, key=lambda sampler: abs(sampler.depth - depth))
+            fillers.append(
+                nearest if abs(nearest.depth - depth) < _WIDEST_GAP / 3 else pilot.aim(depth=depth)
+            )
+    samplers = list(dict.fromkeys([*ladder, *fillers]))
+    need = np.array([(sampler in aimed) * math.sqrt(1 + sampler.depth) for sampler in samplers])
+    spare = _CURVE_SHARE * (need == 0)
+    shares = spare + max(1 - spare.sum(), 0.5) * need / (need.sum() or 1)
+    return Plan(samplers, shares / shares.sum(), pilot.model.seed, pilot.paths)

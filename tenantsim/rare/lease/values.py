@@ -1,0 +1,213 @@
+"""h = E[exp(τ · remaining loss)] for every state that a draw can lead to, by backward recursion.
+
+The recursion runs on quarterly nodes, with the factors averaged out. It takes a renewing tenant for a
+new one, and every later lease to be at the market rent. Such shortcuts cost efficiency, never accuracy.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from tenantsim.core import books
+from tenantsim.core.bends import signed_value
+from tenantsim.core.jit import kernel, routine, rule
+from tenantsim.core.layout import ACCOUNT, DEFAULT, EXPIRY, RENT_CHANGE, Letting, Model
+from tenantsim.core.leasing import Record
+from tenantsim.core.statistics import Floats
+from tenantsim.core.tilt import (
+    BREAK_EARLY,
+    FAIL_SIGNED,
+    LEAVE,
+    NODE,
+    SPACE_VALUES,
+    TERM,
+    VOID_SLOPE,
+    Values,
+    at,
+)
+from tenantsim.rare.lease.outlook import Chances, age_marks, new_tenant_risk, tenant_outlook
+
+_LIMIT = 200.0  # of any log value, which keeps products of a few finite
+_VOID_CAUSES = 3
+
+
+class Focus(NamedTuple):
+    """What a unit of lost income counts for in the quantity whose tail is wanted."""
+
+    quarters: Floats
+    spaces: Floats
+    causes: Floats
+
+
+class _Prices(NamedTuple):
+    """τ times the worth of money, cumulated to each node; one space's, or a unit's."""
+
+    fixed: Floats  # of 1 a month
+    indexed: Floats  # of 1 a month that grows with the market
+
+
+@rule
+def _exp(x: float) -> float:
+    return math.exp(min(max(x, -_LIMIT), _LIMIT))
+
+
+@rule
+def _between(cumulated: Floats, start: float, stop: float) -> float:
+    return at(cumulated, stop) - at(cumulated, start)
+
+
+@rule
+def _cost(prices: _Prices, fixed: float, indexed: float, start: float, stop: float) -> float:
+    return fixed * _between(prices.fixed, start, stop) + indexed * _between(prices.indexed, start, stop)
+
+
+@rule
+def _empty(space: Record, prices: _Prices, start: float, stop: float) -> float:
+    return _cost(prices, space.holding_fixed, space.market + space.holding_indexed, start, stop)
+
+
+@routine
+def _void(space: Record, prices: _Prices, weight: float, waiting: Floats, time: float) -> float:
+    """log h at the start of a void. `waiting` is log h once its minimum has passed."""
+    turnover = _cost(prices, space.turnover_fixed, space.turnover_indexed, time, time + NODE) / NODE
+    return weight * (turnover + _empty(space, prices, time, time + space.void_min)) + at(
+        waiting, time + space.void_min
+    )
+
+
+@routine
+def _wait(space: Record, prices: _Prices, weight: float, log_term: Floats, node: int, later: float) -> float:
+    """log h with the exponential part of a void still to run, given that at the next node."""
+    time, mean = NODE * node, space.void_excess
+    incentive = (
+        weight * _cost(prices, 0.0, space.market * (space.free + space.letting), time, time + NODE) / NODE
+    )
+    if mean == 0.0:
+        return log_term[node] + incentive
+    drift = weight * _empty(space, prices, time, time + NODE) - NODE / mean
+    slope = min(drift + log_term[node + 1] - log_term[node], _LIMIT)
+    within = NODE / mean * (math.expm1(slope) / slope if slope else 1.0)
+    return min(math.log(_exp(log_term[node] + incentive) * within + _exp(drift + later)), _LIMIT)
+
+
+@routine
+def _void_slope(space: Record, prices: _Prices, weight: float, log_term: Floats, time: float) -> float:
+    """The slope of log h in a void's length, over the lengths that the tilt makes likely."""
+    start, horizon = time + space.void_min, NODE * (len(log_term) - 1)
+    start = min(start, horizon - NODE)
+    steepness = weight * _empty(space, prices, start, start + NODE) / NODE * space.void_excess
+    span = min(max(2 * space.void_excess / max(1 - steepness, 0.02), NODE), horizon - start)
+    return (
+        weight * _empty(space, prices, start, start + span) + _between(log_term, start, start + span)
+    ) / span
+
+
+@kernel
+def _market_values(
+    spaces: np.ndarray, prices: _Prices, focus: Focus, new_pd: Floats, values: Floats, fail: Floats
+) -> None:
+    """Spaces let at the market. `new_pd` [year of arrival, age in nodes] is a new tenant's chance of default."""
+    nodes = values.shape[1]
+    horizon = NODE * (nodes - 1)
+    waiting, log_term = np.zeros((_VOID_CAUSES, nodes)), np.zeros(nodes)
+    for index in range(len(spaces)):
+        space, table, failing = spaces[index], values[index], fail[index]
+        weights = focus.causes * focus.spaces[index]
+        for node in range(nodes - 2, -1, -1):
+            time, pd = NODE * node, new_pd[node // 4]
+            end = min(time + space.term, horizon)
+            table[node, :VOID_SLOPE], failing[node] = table[node + 1, :VOID_SLOPE], failing[node + 1]
+            for _ in range(2):  # short voids and terms make a node depend on itself
+                value, later = 0.0, node
+                while NODE * later < end:
+                    chance = _between(pd, NODE * later - time, min(NODE * (later + 1), end) - time)
+                    value += chance * 0.5 * (failing[later] + failing[later + 1])
+                    later += 1
+                onward = (1 - space.renewal) * at(table[:, LEAVE], end) + space.renewal * at(
+                    table[:, TERM], end
+                )
+                table[node, TERM] = value + (1 - at(pd, end - time)) * onward
+                log_term[node] = math.log(table[node, TERM])
+                for cause in range(_VOID_CAUSES):
+                    waiting[cause, node] = _wait(
+                        space, prices, weights[cause], log_term, node, waiting[cause, node + 1]
+                    )
+                table[node, LEAVE] = _exp(_void(space, prices, weights[EXPIRY], waiting[EXPIRY], time))
+                back = time + space.repossession
+                unpaid = weights[DEFAULT] * _cost(prices, 0.0, space.market, time, back)
+                failing[node] = _exp(unpaid + _void(space, prices, weights[DEFAULT], waiting[DEFAULT], back))
+        for node in range(nodes):
+            for cause in range(_VOID_CAUSES):
+                table[node, VOID_SLOPE + cause] = _void_slope(
+                    space, prices, weights[cause], log_term, NODE * node
+                )
+
+
+@kernel
+def _signed_values(
+    letting: Letting,
+    accounts: np.ndarray,
+    entries: np.ndarray,
+    prices: _Prices,
+    focus: Focus,
+    forced: Floats,
+    values: Floats,
+    fail: Floats,
+) -> None:
+    """Adds the rent above the market that a signed lease takes with it, and sums log h over each tenant's leases."""
+    nodes, tenants = values.shape[1], len(forced)
+    for index in range(len(letting.spaces)):
+        space, table = letting.spaces[index], values[index]
+        if space.first_lease == space.end_lease:
+            continue
+        site = books.Site(space, accounts[0], letting.leases, letting.steps, entries, letting.clock)
+        books.open_account(site, 0.5)
+        end, weights = accounts[0].final_end, focus.causes * focus.spaces[index]
+        above, deposit = 0.0, letting.leases[space.end_lease - 1].deposit
+        deposit = min(deposit, space.market * (space.repossession + space.void_min + space.void_excess))
+        for node in range(nodes - 2, -1, -1):
+            time = NODE * node
+            if time < end:
+                paid = books.baseline(site, 0.5 * (time + min(time + NODE, end)))[0]
+                above += _cost(prices, paid, -space.market, time, min(time + NODE, end))
+            cover = (
+                _cost(prices, min(deposit, space.market * NODE * (nodes - 1 - node)), 0.0, time, time + NODE)
+                / NODE
+            )
+            table[node, BREAK_EARLY] = _exp(math.log(table[node, LEAVE]) + weights[RENT_CHANGE] * above)
+            table[node, FAIL_SIGNED] = _exp(
+                math.log(fail[tenants + index, node]) + weights[DEFAULT] * (above - cover)
+            )
+        for number in range(space.first_lease, space.end_lease):
+            lease = letting.leases[number]
+            breaks = letting.breaks[lease.first_break : lease.end_break]
+            for node in range(nodes):
+                default = max(min(NODE * node, forced[lease.tenant]), lease.start)
+                if number + 1 == space.end_lease:
+                    fail[lease.tenant, node] += math.log(signed_value(table, space, breaks, end, default))
+                else:  # the space is then held empty for the next lease
+                    fail[lease.tenant, node] += weights[DEFAULT] * _empty(
+                        space, prices, min(default, lease.end), lease.end
+                    )
+
+
+def fit_values(model: Model, focus: Focus, tau: float, chances: Chances) -> Values:
+    letting, credit = model.letting, model.credit
+    nodes, tenants = len(focus.quarters) + 1, len(credit.tenants)
+    growth = np.exp(letting.clock.growth * NODE * (np.arange(nodes - 1) + 0.5))
+    prices = _Prices(
+        *(np.concatenate([[0.0], np.cumsum(tau * NODE * focus.quarters * g)]) for g in (1.0, growth))
+    )
+    risk, new_pd = new_tenant_risk(credit, chances)
+
+    values = np.ones((len(letting.spaces), nodes, SPACE_VALUES))
+    fail = np.concatenate([np.zeros((tenants, nodes)), np.ones((len(letting.spaces), nodes))])
+    _market_values(letting.spaces, prices, focus, new_pd, values, fail[tenants:])
+    forced = np.ascontiguousarray(credit.tenants["forced_default"])
+    _signed_values(
+        letting, np.zeros(1, ACCOUNT), books.blank_books(letting), prices, focus, forced, values, fail
+    )
+    fail[:tenants] = np.exp(np.clip(fail[:tenants] - fail[:tenants, -1:], -_LIMIT, _LIMIT))
+    outlook = tenant_outlook(credit, chances, fail[:tenants])
+    return Values(values, fail, outlook, risk, chances.ages, age_marks(credit, chances.ages))
