@@ -1,4 +1,4 @@
-"""Dependent against independent defaults: the expected loss stays, and the tail grows.
+"""Dependent against independent defaults: the expected loss barely moves, and the tail grows.
 
 Run it with `python scenarios/dependence.py [PATHS]`.
 """

@@ -99,7 +99,7 @@ def sweep(
     vary: Mapping[str, Any] | None = None,
     *,
     method: str = "one-way",
-    target: str = "expected_loss",
+    target: str | None = None,
     samples: int | None = None,
     paths: int | None = None,
     seed: int | None = None,
@@ -112,8 +112,8 @@ def sweep(
 
     `vary` gives each dotted key its values, or None for its usual range. `method` is "one-way", "grid"
     (two keys), "tornado" or "sobol"; the last two choose the main assumptions if `vary` is left out, and
-    "sobol" runs `samples` × (keys + 2) points. Every target is measured; the report leads with `target`.
-    Finished points are kept in the folder `checkpoint`, from which the same call resumes.
+    "sobol" runs `samples` × (keys + 2) points. Every target is measured; the report leads with `target`,
+    by default the expected loss. Finished points are kept in the folder `checkpoint`, to resume from.
     """
     base = settle(portfolio, scenario, paths, seed)
     checked = CheckedSweep(portfolio, base, design.plan(portfolio, base, vary, method, samples), target)

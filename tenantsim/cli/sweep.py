@@ -114,13 +114,13 @@ def command(
         typer.Option("--samples", metavar="N", help="--sobol runs N × (keys + 2) points. Default: 128."),
     ] = None,
     target: Annotated[
-        str,
+        str | None,
         typer.Option(
             "--target",
             metavar="NAME",
-            help="The figure to lead with: var_0.99, es_0.99, net_income, occupancy, loans.NAME.pd...",
+            help="Lead with this, not expected_loss: var_0.99, es_0.99, net_income, loans.NAME.pd...",
         ),
-    ] = "expected_loss",
+    ] = None,
     as_of: common.AsOf = None,
     years: common.Years = None,
     paths: common.Paths = None,

@@ -77,9 +77,10 @@ def _side_by_side(
 
 def _tables(found: Comparison, prefix: str, targets: Sequence[str]) -> list[Table]:
     first, *others = found.sides
+    shared = [name for name in targets if name in first.point.targets]
     return [
         _side_by_side(f"{prefix}figures", "Side by side", found.sides, targets, changes=False),
-        _side_by_side(f"{prefix}changes", f"Changes from {first.name}", others, targets, changes=True),
+        _side_by_side(f"{prefix}changes", f"Changes from {first.name}", others, shared, changes=True),
     ]
 
 

@@ -9,7 +9,7 @@ from tenantsim.analysis.sweep import keys
 from tenantsim.analysis.sweep.design import is_range
 from tenantsim.analysis.sweep.sobol import Index
 from tenantsim.analysis.sweep.sweeping import Sweep
-from tenantsim.analysis.sweep.targets import ES, EXPECTED_LOSS, NET_INCOME, OCCUPANCY, VAR
+from tenantsim.analysis.sweep.targets import ES, EXPECTED_LOSS, NET_INCOME, OCCUPANCY, VAR, usual
 from tenantsim.model.estimate import Estimate
 from tenantsim.report import charts, closing, formats, sweep_charts
 from tenantsim.report import sweep_words as words
@@ -39,7 +39,10 @@ def _key_column(found: Sweep, key: str) -> Column:
 
 def _changes(found: Sweep, name: str, varied: list[str]) -> Table:
     """The points that set exactly these keys: the target, and the change in each of the main figures."""
-    shown, own = list(dict.fromkeys([found.target, *_MAIN_TARGETS])), words.target(found.target)
+    shown, own = (
+        list(dict.fromkeys([found.target, companion(found.target), *_MAIN_TARGETS]))[:6],
+        words.target(found.target),
+    )
     columns = [*(_key_column(found, key) for key in varied), Column(own.title, own.kind)]
     columns += [Column(f"Change in {noun}", kind) for noun, kind in map(words.target, shown)]
     rows = [
@@ -198,7 +201,7 @@ def _command(found: Sweep) -> str:
         return ""
     flags = [] if design.method == "one-way" else [f"--{design.method}"]
     flags += [f"--samples {design.samples}"] * (design.method == "sobol")
-    flags += [f"--target {shlex.quote(found.target)}"] * (found.target != EXPECTED_LOSS)
+    flags += [f"--target {shlex.quote(found.target)}"] * (found.target != usual(design.vary, found.scenario))
     for key, values in design.vary.items():
         flags.append("--vary " + shlex.quote(f"{key}={','.join(map(_typed, values))}"))
     return " \\\n  ".join(["tenantsim sweep scenario.toml", *flags])

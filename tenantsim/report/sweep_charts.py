@@ -115,6 +115,8 @@ def heat_map(found: Sweep, target: str) -> Chart:
         else:
             bar = axes.figure.colorbar(mesh, ax=axes, drawedges=False)
             bar.solids.set_rasterized(False)  # type: ignore[union-attr]
+            if len(known := np.unique(levels[np.isfinite(levels)])) > 1:
+                bar.ax.set_ylim(known[0], known[-1])
             format_axis(bar.ax.yaxis, words_for.kind, currency)
         for axis, key, values, most in ((axes.yaxis, down, rows, 12), (axes.xaxis, across, columns, 7)):
             shown = range(0, len(values), math.ceil(len(values) / most))

@@ -29,6 +29,9 @@ _LEADING_KEYS = 4
 
 def companion(target: str) -> str:
     """The figure to show beside the target."""
+    if target.startswith(("loans.", "tranches.")):
+        part, _, figure = target.rpartition(".")
+        return f"{part}.{EXPECTED_LOSS if figure == 'pd' else 'pd'}"
     return VAR if target == EXPECTED_LOSS else EXPECTED_LOSS
 
 
@@ -87,7 +90,8 @@ def _slope(found: Sweep, key: str) -> str | None:
 
 def about_key(found: Sweep, key: str) -> list[str]:
     """A key's slope, where it has one, and the effect of the value that matters most."""
-    value, point = max(found.along(key), key=lambda pair: _magnitude(pair[1], found.target))
+    base = keys.setting(found.scenario, key)
+    value, point = max(found.along(key), key=lambda x: (_magnitude(x[1], found.target), x[0] != base))
     slope = _slope(found, key) if key in _STEPS else None
     return [*filter(None, [slope]), _effect(found, {key: value}, point)]
 

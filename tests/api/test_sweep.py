@@ -140,7 +140,7 @@ def test_sobol_keeps_whole_numbers_whole():
 
 
 def test_loans_and_tranches_are_targets(tmp_path):
-    result = ts.sweep(ROLL, FINANCED, {"loans.A.1.balance": [2.4e7]}, target="loans.A.1.pd")
+    result = ts.sweep(ROLL, FINANCED, {"loans.A.1.balance": [2.4e7]})
     (point,) = result.summary()["points"]
     base, alone = (ts.simulate(ROLL, s).summary() for s in (FINANCED, FINANCED.replace(point["values"])))
     for kind, name in (("loans", "A.1"), ("tranches", "All")):

@@ -1,7 +1,7 @@
 """A scenario under each copula family, at the same chance that two tenants of a class both default."""
 
 from bisect import bisect_left
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from tenantsim.core.joint import default_correlation, joint_default_probability, matching_parameter
@@ -69,6 +69,7 @@ def families(setup: Setup) -> list[Family]:
     """The scenario's own family first, and independence last."""
     given, names = setup.scenario.dependence, setup.scale.names
     pds = {name: float(p) or _LEAST_PD for name, p in zip(names, setup.scale.pd, strict=True)}
+    can_default = {name for name, p in zip(names, setup.scale.pd, strict=True) if p}
     own = dict(zip(names, _parameters(setup.scale, given, []), strict=True))
     joints = {
         name: joint_default_probability(given.copula, p, own[name], given.df) for name, p in pds.items()
@@ -83,7 +84,8 @@ def families(setup: Setup) -> list[Family]:
     for copula in NAMES:
         if copula != given.copula:
             df = (given.df or _fewest_degrees(pds, joints)) if copula == "t" else None
-            found.append(_family(copula, df, pds, joints))
+            family = _family(copula, df, pds, joints)
+            found.append(replace(family, missed=[name for name in family.missed if name in can_default]))
     return found
 
 

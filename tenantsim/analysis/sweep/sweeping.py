@@ -101,9 +101,9 @@ class Sweep:
 class CheckedSweep:
     """Making one checks every point, and raises InputError with what is wrong, before any is run."""
 
-    def __init__(self, portfolio: Portfolio, scenario: Scenario, design: Design, target: str) -> None:
+    def __init__(self, portfolio: Portfolio, scenario: Scenario, design: Design, target: str | None) -> None:
         self.base, self.design = targets.prepare_all(portfolio, scenario), design
-        self.target = targets.checked(target, scenario)
+        self.target = targets.checked(target or targets.usual(design.vary, scenario), scenario)
         self.marks = [fingerprint(self.base)]  # the base's, then each point's
         self.distinct: dict[str, Setup | Scenario] = {self.marks[0]: self.base}
         faults: dict[str, str] = {}

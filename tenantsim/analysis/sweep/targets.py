@@ -1,5 +1,6 @@
 """The figures that a sweep follows, by name."""
 
+from collections.abc import Iterable
 from functools import partial
 
 import numpy as np
@@ -26,6 +27,15 @@ _SHORT = {"mean": EXPECTED_LOSS, "loss": EXPECTED_LOSS, "var": VAR, "es": ES}
 def names(scenario: Scenario) -> list[str]:
     tail = [f"{kind}_{level}" for level in LEVELS for kind in ("var", "es")]
     return [EXPECTED_LOSS, *tail, NET_INCOME, OCCUPANCY, *target_names(scenario)]
+
+
+def usual(varied: Iterable[str], scenario: Scenario) -> str:
+    """Debt does not move the portfolio's loss, so a sweep of nothing else leads with a PD."""
+    parts = [key.rpartition(".")[0] or key for key in varied]
+    chances = [name for name in target_names(scenario) if name.endswith(".pd")]
+    if not chances or not all(part.startswith(("loans", "tranches")) for part in parts):
+        return EXPECTED_LOSS
+    return f"{parts[0]}.pd" if f"{parts[0]}.pd" in chances else chances[0]
 
 
 def checked(target: str, scenario: Scenario) -> str:
