@@ -1,0 +1,37 @@
+"""A mixed rent roll against 2,000,000 paths of an independent implementation of the model."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import tenantsim as ts
+
+CASES = Path(__file__).parents[1] / "cases"
+
+
+def z_scores(name, keys, paths):
+    """Each figure's difference from the reference, in standard errors of that difference."""
+    portfolio = ts.read_rent_roll(CASES / "mixed_roll.csv", as_of="2026-01-01")
+    result = ts.simulate(portfolio, ts.Scenario().replace(keys), paths=paths)
+    loss, periods = result.summary()["loss"], result.periods
+    spread = loss["std"] * np.sqrt((stats.kurtosis(result.losses["total"]) + 2) / (4 * paths))
+    ours = {"mean": loss["mean"], "var_0.99": loss["var"]["0.99"], "es_0.99": loss["es"]["0.99"]}
+    ours |= {"std": {"value": loss["std"], "se": spread}, **loss["by_cause"]}
+    ours |= {m: {"value": periods[m], "se": periods[f"{m}_se"]} for m in ("rent", "terminations", "vacancy")}
+    assert loss["by_cause"]["rent_change"]["value"] == pytest.approx(0, abs=1e-6)
+    return {
+        figure: np.subtract(ours[figure]["value"], theirs["value"])
+        / np.hypot(ours[figure]["se"], theirs["se"])
+        for figure, theirs in json.loads((CASES / name).read_text()).items()
+    }
+
+
+@pytest.mark.parametrize(
+    ("name", "keys"), [("mixed_roll.json", {}), ("mixed_roll_theta_0.5.json", {"dependence.theta": 0.5})]
+)
+def test_every_figure_is_within_sampling_error(name, keys):
+    scores = z_scores(name, keys, 200_000)
+    assert {figure: z for figure, z in scores.items() if not np.all(np.abs(z) < 4)} == {}
