@@ -1,20 +1,18 @@
 """A mixed rent roll against 2,000,000 paths of an independent implementation of the model."""
 
 import json
-from pathlib import Path
 
 import numpy as np
 import pytest
 from scipy import stats
 
 import tenantsim as ts
-
-CASES = Path(__file__).parents[1] / "cases"
+from tests.support.portfolios import MIXED_ROLL, mixed_roll
 
 
 def z_scores(name, keys, paths):
     """Each figure's difference from the reference, in standard errors of that difference."""
-    portfolio = ts.read_rent_roll(CASES / "mixed_roll.csv", as_of="2026-01-01")
+    portfolio = mixed_roll()
     result = ts.simulate(portfolio, ts.Scenario().replace(keys), paths=paths)
     loss, periods = result.summary()["loss"], result.periods
     spread = loss["std"] * np.sqrt((stats.kurtosis(result.losses["total"]) + 2) / (4 * paths))
@@ -25,7 +23,7 @@ def z_scores(name, keys, paths):
     return {
         figure: np.subtract(ours[figure]["value"], theirs["value"])
         / np.hypot(ours[figure]["se"], theirs["se"])
-        for figure, theirs in json.loads((CASES / name).read_text()).items()
+        for figure, theirs in json.loads(MIXED_ROLL.with_name(name).read_text()).items()
     }
 
 

@@ -1,9 +1,16 @@
 """Small portfolios built directly from the model's types."""
 
 from datetime import date
+from pathlib import Path
 
+import numpy as np
+
+import tenantsim as ts
+from tenantsim.engines.engine import Engine
+from tenantsim.engines.prepare import prepare
 from tenantsim.model.portfolio import Charge, Lease, Portfolio, Space, Tenant, Unit
 
+MIXED_ROLL = Path(__file__).parents[1] / "cases" / "mixed_roll.csv"
 AS_OF = date(2026, 1, 1)
 FAR = date(2099, 12, 31)
 SAFE = {"credit.pd": 0.0}  # scenario keys under which nobody defaults
@@ -31,3 +38,35 @@ def portfolio(*spaces, as_of=AS_OF, rating="B", tenants=(), **more):
 def single_lets(rents, **options):
     """One lease for each rent, each to its own tenant, none expiring."""
     return portfolio(*(space(f"U{i}", lease(f"T{i}", rent)) for i, rent in enumerate(rents)), **options)
+
+
+def mixed_roll():
+    return ts.read_rent_roll(MIXED_ROLL, as_of=AS_OF)
+
+
+def default_times(keys, tenants, paths):
+    """[path, tenant] in months, or infinity: read off the loss of a lease of 1 a month that is never re-let."""
+    spaces = [space(f"U{i:04}", lease(tenant.key, 12)) for i, tenant in enumerate(tenants)]
+    never = {"leasing.void_min_months": 1200, "leasing.void_mean_months": 1200, "simulation.years": 1}
+    scenario = ts.Scenario().replace(NO_COSTS | never | keys)
+    engine = Engine(prepare(portfolio(*spaces, tenants=tenants), scenario))
+    lost = engine.run(range(paths), by_space=True)[0].by_space.sum(axis=2)
+    return np.where(lost > 0, 12 * scenario.simulation.years - lost, np.inf)
+
+
+def crowd(size, *kinds):
+    """`size` tenants of each kind, which is a rating or Tenant's keywords."""
+    kinds = [kind if isinstance(kind, dict) else {"rating": kind} for kind in kinds]
+    return [Tenant(f"T{k}.{i}", f"T{k}.{i}", **kind) for k, kind in enumerate(kinds) for i in range(size)]
+
+
+def assert_mean(sample, expected, slack=0.0):
+    """The mean over the first axis is within four standard errors, which must be small enough to tell."""
+    sample = np.asarray(sample, dtype=float)
+    error = sample.std(axis=0, ddof=1) / np.sqrt(len(sample))
+    assert np.all(np.abs(sample.mean(axis=0) - expected) <= 4 * error + slack), (
+        sample.mean(axis=0),
+        expected,
+        error,
+    )
+    assert np.all(error <= 0.06 * np.abs(expected) + slack), (expected, error)

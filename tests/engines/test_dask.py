@@ -1,0 +1,71 @@
+"""A real cluster of two processes on the loopback interface gives one machine's results exactly."""
+
+import os
+import signal
+
+import pytest
+
+import tenantsim as ts
+from tests.support.portfolios import mixed_roll
+
+distributed = pytest.importorskip("distributed")
+SCENARIO = ts.Scenario(simulation={"years": 3})
+LOAN = {"name": "L", "balance": 3.6e7, "rate": 0.05, "maturity": "2028-12-31", "cap_rate": 0.06}
+JOBS = {
+    "simulate": lambda **options: ts.simulate(mixed_roll(), SCENARIO, paths=200_000, **options),
+    "tail": lambda **options: ts.tail(mixed_roll(), SCENARIO, levels=[0.9999], paths=20_000, **options),
+    "sweep": lambda **options: ts.sweep(
+        mixed_roll(), SCENARIO, {"leasing.void_mean_months": range(4, 14)}, paths=2000, **options
+    ),
+}
+
+
+@pytest.fixture(scope="module")
+def client():
+    with (
+        distributed.LocalCluster(
+            n_workers=2,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address=None,
+            scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+            silence_logs=50,
+        ) as cluster,
+        distributed.Client(cluster, set_as_default=False) as client,
+    ):
+        yield client
+
+
+@pytest.mark.parametrize("name", JOBS)
+def test_results_are_identical_although_a_worker_is_lost_in_mid_run(client, name):
+    expected, killed = JOBS[name](threads=1).summary(), []
+    client.wait_for_workers(2, timeout=120)
+    pids = client.run(os.getpid)
+
+    def kill_a_worker(done, total):
+        """The one that holds the most results."""
+        held = client.has_what()
+        if not killed and 0 < done < total and any(held.values()):
+            killed.append(max(held, key=lambda worker: len(held[worker])))
+            os.kill(pids[killed[0]], signal.SIGTERM if os.name == "nt" else signal.SIGKILL)
+
+    assert JOBS[name](scheduler=client, progress=kill_a_worker).summary() == expected
+    assert killed and killed[0] not in client.nthreads()
+
+
+def test_debt_and_a_target_error_through_an_address(client):
+    scenario = SCENARIO.replace({"loans": [LOAN], "simulation.target_error": 0.02})
+    expected = ts.simulate(mixed_roll(), scenario).summary()
+    assert ts.simulate(mixed_roll(), scenario, scheduler=client.scheduler.address).summary() == expected
+
+
+def test_simpy_processes_travel_to_the_workers_and_their_log_comes_back(client):
+    def repair(simulation):
+        yield simulation.spaces[0].vacated()
+        simulation.spaces[0].spend(simulation.random.exponential(1000))
+
+    options = {"paths": 20, "engine": "simpy", "processes": [repair]}
+    here, there = (
+        ts.simulate(mixed_roll(), SCENARIO, scheduler=where, **options) for where in (None, client)
+    )
+    assert here.losses.equals(there.losses) and here.events.equals(there.events)
