@@ -45,7 +45,7 @@ def mixed_roll():
 
 
 def default_times(keys, tenants, paths):
-    """[path, tenant] in months, or infinity: read off the loss of a lease of 1 a month that is never re-let."""
+    """[path, tenant] in months, or infinity: read off the loss of 1 a month that is never re-let."""
     spaces = [space(f"U{i:04}", lease(tenant.key, 12)) for i, tenant in enumerate(tenants)]
     never = {"leasing.void_min_months": 1200, "leasing.void_mean_months": 1200, "simulation.years": 1}
     scenario = ts.Scenario().replace(NO_COSTS | never | keys)
