@@ -11,7 +11,7 @@ from tenantsim.analysis.debt.story import debt_story
 from tenantsim.analysis.explain_events import Place, chronicle, with_distinct_names
 from tenantsim.analysis.measures import MEASURES, NET_INCOME, measures
 from tenantsim.analysis.run import heading, plain_numbers
-from tenantsim.core.debt_layout import REPAID
+from tenantsim.core.debt_layout import REPAID, Standing
 from tenantsim.core.layout import CAUSES
 from tenantsim.engines.calendar import add_months
 from tenantsim.engines.debt import prepare_debt
@@ -123,11 +123,16 @@ class Replay:
         return pd.DataFrame(columns, [add_months(setup.portfolio.as_of, 12 * y) for y in range(len(world))])
 
     @cached_property
+    def debt_trace(self) -> Standing:
+        assert self.debt
+        return self.debt.trace(self.outcomes)
+
+    @cached_property
     def debts(self) -> dict[str, list[dict[str, Any]]]:
         """How each of the `loans` and `tranches` ends. Empty without debt."""
         if self.debt is None:
             return {}
-        scenario, ended = self.setup.scenario, self.debt.trace(self.outcomes)
+        scenario, ended = self.setup.scenario, self.debt_trace
         loans = [
             {"name": loan.name, "default": bool(end["state"] > REPAID), "loss": float(end["loss"])}
             for loan, end in zip(scenario.loans, ended.positions, strict=True)

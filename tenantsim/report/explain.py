@@ -46,7 +46,11 @@ def _course(replay: Replay) -> str:
 
 
 def lead(replay: Replay) -> list[str]:
-    return [_opening(replay), _course(replay), *([explain_debt.lead(replay)] if replay.debt else ())]
+    """The first sentence gives the loss that the path was drawn for."""
+    story = [_opening(replay), _course(replay), *([explain_debt.lead(replay)] if replay.debt else ())]
+    if replay.question and replay.question.part:
+        return [explain_debt.asked_loss(replay), " ".join(story[:2]), story[2]]
+    return story
 
 
 def _key_figures(replay: Replay) -> list[KeyFigure]:

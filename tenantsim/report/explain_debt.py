@@ -5,6 +5,7 @@ import pandas as pd
 from tenantsim.analysis.explain import Replay
 from tenantsim.report import explain_charts, formats
 from tenantsim.report.document import Block, Column, Section, Table
+from tenantsim.report.tail_words import debt_name
 
 _PICTURED = 4  # loans
 _MONTHS = {
@@ -37,6 +38,15 @@ def _fate(replay: Replay, end: dict) -> str:
     return f"{end['name']} defaults on {formats.day(default.day)} and loses {lost}. {default.detail}"
 
 
+def asked_loss(replay: Replay) -> str:
+    """Of the loan or tranche whose tail the path belongs to."""
+    assert replay.question and replay.question.part
+    kind, _, name = replay.question.part.partition(".")
+    loss = next(end["loss"] for end in replay.debts[kind] if end["name"] == name)
+    amount = formats.short_money(loss, replay.setup.portfolio.currency) if loss else "nothing"
+    return f"{debt_name(replay.question)} loses {amount} on path {replay.path}."
+
+
 def lead(replay: Replay) -> str:
     currency, failed = replay.setup.portfolio.currency, [end for end in _ranked(replay) if end["default"]]
     sentences = [_fate(replay, end) for end in failed[:2]] or ["No loan defaults."]
@@ -50,22 +60,19 @@ def lead(replay: Replay) -> str:
 
 def _pictures(replay: Replay, name: str, months: pd.DataFrame) -> list[Block]:
     currency, starts = replay.setup.portfolio.currency, list(replay.years.index)
-    loan = next(loan for loan in replay.setup.scenario.loans if loan.name == name)
-    cash = {"Income": months["income"], "Its debt service": months["debt_service"]}
+    number, loan = next(pair for pair in enumerate(replay.setup.scenario.loans) if pair[1].name == name)
+    ahead = replay.debt_trace.history["ahead_service"][: len(months), number]
+    cash = {"Income": months["income"], "Debt service": months["debt_service"] + ahead}
     if months["arrears"].max() > 0.005:
         cash["Arrears"] = months["arrears"]
     ratios = {"LTV": months["ltv"], "Limit for refinancing": [loan.refinance_ltv] * len(months)}
     if loan.max_ltv:
         ratios["Covenant"] = [loan.max_ltv] * len(months)
     short = formats.shorten(name, 40)
-    senior = "Senior debt on the same security"
+    note = "With the debt that ranks ahead of it." if ahead.any() else ""
     return [
-        explain_charts.monthly(
-            f"{short}: income a month", starts, cash, "money", currency, f"{senior} is paid from it first."
-        ),
-        explain_charts.monthly(
-            f"{short}: loan to value", starts, ratios, "share", "", f"{senior} counts too."
-        ),
+        explain_charts.monthly(f"{short}: income a month", starts, cash, "money", currency, note),
+        explain_charts.monthly(f"{short}: loan to value", starts, ratios, "share", "", note),
     ]
 
 
@@ -76,7 +83,9 @@ def section(replay: Replay) -> Section:
     for end in _ranked(replay)[:_PICTURED]:
         blocks += [_fate(replay, end), *_pictures(replay, end["name"], months[months["loan"] == end["name"]])]
     columns = [Column("Date", "date"), Column("Loan or tranche"), Column("Event"), Column("What happened")]
-    rows = [(e.day, e.name, e.event.capitalize(), e.detail, e.amount) for e in events]
+    rows = [
+        (e.day, e.name, e.event.capitalize(), e.detail, "" if pd.isna(e.amount) else e.amount) for e in events
+    ]
     note = "Debt is tested at the end of each month, and covenants at the end of each year."
     blocks.append(
         Table("debt_events", "The debt's events", [*columns, Column("Amount", "money")], rows, note, 40)

@@ -148,7 +148,9 @@ def tail_document(tail: Tail, source: Sequence[str] = commands.SAVED) -> Documen
         closing.repeat(facts, portfolio=setup.portfolio, scenario=setup.scenario, command=again),
     ]
     return Document(
-        title=f"Extreme losses: {tail_words.debt_name(tail)}" if tail.question.part else "Extreme losses",
+        title=f"Extreme losses: {tail_words.debt_name(tail.question)}"
+        if tail.question.part
+        else "Extreme losses",
         subtitle=tail_words.subtitle(setup.portfolio),
         lead=[first, " ".join([*rest, _meaning(tail)])],
         figures=_key_figures(tail),

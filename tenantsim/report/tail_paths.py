@@ -64,7 +64,7 @@ def _contrast(tail: Tail, features: Sequence[str]) -> str:
         parts[0] = parts[0].replace("(", "(ordinarily ")
     listed = " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
     if tail.question.part and not tail.var and len(tail.exceedance) == 1:
-        return f"On average, a path on which {tail_words.debt_name(tail)} loses has {listed}."
+        return f"On average, a path on which {tail_words.debt_name(tail.question)} loses has {listed}."
     return f"On average, a path in {tail_words.worst_name(tail)} has {listed}."
 
 
@@ -104,7 +104,7 @@ def replays(tail: Tail, source: Sequence[str]) -> Section:
         "The typical path has the tail's median loss; one tail outcome in twenty is worse than the deep one."
     )
     table = Table("replay", "Paths", [*columns, Column("Command", in_html=False)], rows, note)
-    text = "These commands tell each path's story, event by event. A tail's path is known by all of these options."
+    text = "These commands tell each path's story, event by event. Each needs all of its options."
     if source == commands.SAVED:
         text += " The last section has scenario.toml. In Python, call the result's explain(path)."
     else:

@@ -2,7 +2,7 @@
 
 from pathlib import PurePath
 
-from tenantsim.analysis.tail import ANY_LOSS, Tail
+from tenantsim.analysis.tail import ANY_LOSS, Question, Tail
 from tenantsim.model.estimate import Estimate
 from tenantsim.model.portfolio import Portfolio
 from tenantsim.model.scenario import Scenario
@@ -34,11 +34,8 @@ def subtitle(portfolio: Portfolio) -> str:
     return " · ".join(filter(None, facts))
 
 
-def debt_name(tail: Tail) -> str:
-    """ "Tranche A" or "Loan Senior"; empty for the portfolio."""
-    question = tail.question
-    if not question.part:
-        return ""
+def debt_name(question: Question) -> str:
+    """Such as Tranche A, or Loan Senior."""
     kind, name = ("Loan", question.loan) if question.loan is not None else ("Tranche", question.tranche)
     return str(name) if kind.casefold() in str(name).casefold().split() else f"{kind} {name}"
 
@@ -110,7 +107,7 @@ def _capital(sentence: str) -> str:
 
 
 def _debt_answer(tail: Tail) -> list[str]:
-    name, chance, size = debt_name(tail), tail.exceedance[ANY_LOSS].value, debt_size(tail)
+    name, chance, size = debt_name(tail.question), tail.exceedance[ANY_LOSS].value, debt_size(tail)
     if not chance:
         return [f"{name} loses nothing on any path, even those steered towards its loss."]
     mean = tail.expected_loss.value
