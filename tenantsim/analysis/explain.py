@@ -102,7 +102,12 @@ class Replay:
         """What befalls `main_spaces` and the tenants in them. A default is told once, by its lease."""
         places = {space.place for space in self.main_spaces}
         bearing = np.array([not places.isdisjoint(affected) for affected in self._affects])
-        return self.events[bearing & (self.events["event"] != "default")]
+        events = self.events.copy()
+        only = [affected[0] if len(affected) == 1 else (None, None) for affected in self._affects]
+        events["property"], events["space"] = zip(
+            *only, strict=True
+        )  # a rating's change, too, gets its space
+        return events[bearing & (events["event"] != "default")]
 
     @cached_property
     def years(self) -> pd.DataFrame:

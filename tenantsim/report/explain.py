@@ -57,7 +57,7 @@ def _key_figures(replay: Replay) -> list[KeyFigure]:
     years, currency = replay.years, replay.setup.portfolio.currency
     full = formats.short_money(years["baseline_income"].sum(), currency)
     return [
-        KeyFigure("Loss", replay.loss, note="the kernel gives the same" if replay.agrees else ""),
+        KeyFigure("Loss of income", replay.loss, note="the kernel gives the same" if replay.agrees else ""),
         KeyFigure("Net income", float(years["net_income"].sum()), note=f"{full} if fully let"),
         KeyFigure("Leases in default", int(years["defaults"].sum()), "count", "new tenants' included"),
         KeyFigure("Occupancy", float(years["occupancy"].mean()), "share", "of units, over the horizon"),
@@ -102,7 +102,7 @@ def _years(replay: Replay) -> Section:
 
 
 def told(events: pd.DataFrame) -> list[tuple[Value, ...]]:
-    """Rows of date, space, tenant, rating, what happened and rent. A tenant's own events have no space."""
+    """Rows of date, space, tenant, rating, what happened and rent."""
     return [
         (
             row.date.date(),

@@ -15,7 +15,7 @@ from tenantsim.report.document import Chart
 from tenantsim.report.formats import Kind
 from tenantsim.report.style import BLUE, GREY, INK, ORANGE, RED, format_axis
 
-ROWS = 20  # spaces in the timeline
+ROWS = 15  # spaces in the timeline
 _SPELLS = {
     "signed": ("Tenant in the rent roll", "#8fbfdf"),
     "relet": ("New tenant", "#d3e6f3"),

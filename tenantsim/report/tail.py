@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from tenantsim.analysis.tail import ANY_LOSS, Tail
 from tenantsim.analysis.tail_contrast import curve_losses
 from tenantsim.report import charts, closing, commands, formats, tail_paths, tail_words
-from tenantsim.report.document import Block, Chart, Column, Document, KeyFigure, Section, Table
+from tenantsim.report.document import Block, Column, Document, KeyFigure, Section, Table
 from tenantsim.report.style import INK
 
 _KEY_FIGURES = 4
@@ -50,10 +50,11 @@ def _curves(tail: Tail) -> list[Block]:
     note = f"Each curve rests on {formats.counted(tail.paths, 'path')} and lies in its 95% band, "
     note += "which may be thinner than the line. "
     if tail.plain.losses[0] < losses[0]:
-        note += "No plain path loses this much."
+        note += "No plain path reaches these losses, so plain simulation has no curve."
     elif not plain[-1].value:
         note += f"The worst plain path loses {formats.short_money(tail.plain.losses[0], currency)}."
-    chart = charts.exceedance("The chance of each loss", curves, currency=currency, note=note, wide=True)
+    drawn = {name: curve for name, curve in curves.items() if curve.probabilities[0].value}
+    chart = charts.exceedance("The chance of each loss", drawn, currency=currency, note=note, wide=True)
     asked = [(var.value, tail.sample.exceedance(var.value).value) for var in tail.var.values()]
     asked += [(loss, chance.value) for loss, chance in tail.exceedance.items()]
     points = [(loss, chance) for loss, chance in asked if chance > 0 and loss >= losses[0]]
@@ -65,8 +66,10 @@ def _curves(tail: Tail) -> list[Block]:
 
     columns = [Column("Loss of at least", "money"), *(Column(name, "probability") for name in curves)]
     rows = list(zip(losses, tilted, plain, strict=True))
-    marked: Chart = replace(chart, draw=draw)
-    return [marked, Table("exceedance_curve", "The exceedance curve", columns, rows, shown=0)]
+    return [
+        replace(chart, draw=draw),
+        Table("exceedance_curve", "The exceedance curve", columns, rows, shown=0),
+    ]
 
 
 def _losses(tail: Tail) -> Section:
@@ -88,6 +91,12 @@ def _losses(tail: Tail) -> Section:
     return Section("What could be lost", [*blocks, *closing.light_tails(tail.setup.scenario)])
 
 
+def _cautions(tail: Tail) -> list[str]:
+    """The sampler's own warnings, as opposed to those about the input."""
+    of_input = (*tail.setup.portfolio.warnings, *tail.setup.warnings)
+    return [warning for warning in tail.warnings if warning not in of_input]
+
+
 def _trust(tail: Tail) -> Section:
     targets = [(f"Loss at {formats.one_in(1 - level)}", var.value) for level, var in tail.var.items()]
     targets += [(tail_words.loss_name(tail, loss), loss) for loss, p in tail.exceedance.items() if p.value]
@@ -107,12 +116,10 @@ def _trust(tail: Tail) -> Section:
         "weighted by how much likelier it was made, which leaves the chances unbiased. The weights should "
         f"average 1, and average {mean.value:.3f} ± {mean.se:.3f}."
     )
-    setup = tail.setup
-    own = [
-        warning for warning in tail.warnings if warning not in (*setup.portfolio.warnings, *setup.warnings)
-    ]
     verdict = (
-        "Read the warnings at the top of this report first." if own else "The sampler raised no warning."
+        "Read the warnings at the top of this report first."
+        if _cautions(tail)
+        else "The sampler raised no warning."
     )
     table = [Table("diagnostics", "The weights behind each figure", columns, rows, note)] if rows else []
     return Section("How far to trust it", [f"{text} {verdict}", *table])
@@ -154,7 +161,7 @@ def tail_document(tail: Tail, source: Sequence[str] = commands.SAVED) -> Documen
         subtitle=tail_words.subtitle(setup.portfolio),
         lead=[first, " ".join([*rest, _meaning(tail)])],
         figures=_key_figures(tail),
-        warnings=tail.warnings,
+        warnings=list(dict.fromkeys([*_cautions(tail), *tail.warnings])),
         sections=sections,
         summary=tail.summary(),
         currency=setup.portfolio.currency,

@@ -82,6 +82,11 @@ def _odds(chance: float) -> str:
     return formats.one_in(chance) if chance < 0.1 else formats.probability(min(chance, 1.0), 2)
 
 
+def _a_chance(chance: float) -> str:
+    odds = _odds(chance)
+    return f"{'an' if odds.startswith(('8', '11%', '18%')) else 'a'} {odds} chance"
+
+
 def _at_level(tail: Tail, level: float, through: str = "") -> str:
     odds, var, es = _odds(1 - level), tail.var[level], tail.es[level]
     if abs(var.value) < 0.005:
@@ -90,7 +95,7 @@ def _at_level(tail: Tail, level: float, through: str = "") -> str:
         return (
             f"the chance of losing {_money(tail, var)}{through} is at least {odds}, and no path loses more."
         )
-    return f"there is a {odds} chance of losing more than {_money(tail, var)}{through}."
+    return f"there is {_a_chance(1 - level)} of losing more than {_money(tail, var)}{through}."
 
 
 def _at_loss(tail: Tail, loss: float, through: str = "") -> str:
@@ -112,7 +117,7 @@ def _debt_answer(tail: Tail) -> list[str]:
         return [f"{name} loses nothing on any path, even those steered towards its loss."]
     mean = tail.expected_loss.value
     return [
-        f"{name} has a {_odds(chance)} chance of any loss, and an expected loss of {_money(tail, mean)}.",
+        f"{name} has {_a_chance(chance)} of any loss, and an expected loss of {_money(tail, mean)}.",
         f"When it loses, it loses {_money(tail, mean / chance)} on average, "
         f"{formats.share(mean / chance / size)} of its {_money(tail, size)}.",
     ]

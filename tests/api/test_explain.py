@@ -120,7 +120,7 @@ def test_a_large_portfolio_shows_the_spaces_that_lose_most(tmp_path):
     page, rows = Page(story.report(tmp_path)), read_csv(tmp_path / "spaces.csv")
     losses = [float(row["Loss"]) for row in rows]
     assert losses == sorted(losses, reverse=True) and sum(losses) == pytest.approx(story.loss)
-    assert [row["First tenant"] in page.chart_text for row in rows] == [True] * 20 + [False] * 380
+    assert [row["First tenant"] in page.chart_text for row in rows] == [True] * 15 + [False] * 385
 
 
 def test_a_replay_that_misses_the_kernel_says_so(small):

@@ -97,3 +97,9 @@ def test_bad_input(folder, words, problem):
 @pytest.mark.parametrize("word", ["my roll.csv", 'a={ "B" = 1 }', "it's", "C:\\rolls\\a b.csv", "$x"])
 def test_a_command_keeps_each_word_whole(word):
     assert shlex.split(command("explain", [word], path=3)) == ["tenantsim", "explain", word, "--path", "3"]
+
+
+def test_the_sampler_s_warnings_come_before_the_input_s(folder):
+    assert invoke("tail", "my roll.csv", "--years", 1, "--paths", 100, "--out", "out").code == 0
+    text = Page(folder / "out/report.html").text
+    assert text.index("Do not trust") < text.index("Holdovers") and "raised no warning" not in text
