@@ -7,9 +7,9 @@ import numpy as np
 
 from tenantsim.core import layout
 from tenantsim.core.jit import kernel
-from tenantsim.core.statistics import Floats
 from tenantsim.engines.prepare import Setup
 from tenantsim.engines.prepare_letting import PERIOD_MONTHS
+from tenantsim.model.arrays import Floats
 
 MEASURES = (
     "occupancy",

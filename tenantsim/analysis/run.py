@@ -13,13 +13,14 @@ import pandas as pd
 from tenantsim.analysis.measures import MEASURES, NET_INCOME, Moments, measures
 from tenantsim.core import statistics
 from tenantsim.core.layout import CAUSES
-from tenantsim.core.statistics import Floats, LossSample
+from tenantsim.core.statistics import LossSample
 from tenantsim.engines.batches import Workers, split
 from tenantsim.engines.calendar import add_months
 from tenantsim.engines.engine import Engine
 from tenantsim.engines.outcomes import baseline_flows
 from tenantsim.engines.parts import Parts
 from tenantsim.engines.prepare_letting import PERIOD_MONTHS
+from tenantsim.model.arrays import Floats
 from tenantsim.model.estimate import Estimate
 from tenantsim.model.portfolio import Portfolio
 from tenantsim.model.scenario import Scenario
@@ -32,7 +33,7 @@ REPLAYED_PATHS = 2000  # behind figures by tenant or property, which need paths 
 
 def plain_numbers(values: Any) -> Any:
     """As JSON holds them: lists, with None for what cannot be estimated."""
-    return np.where(np.isfinite(values), values, None).tolist()
+    return np.where(np.isfinite(values), values, np.array(None)).tolist()
 
 
 def heading(portfolio: Portfolio, scenario: Scenario) -> dict[str, Any]:

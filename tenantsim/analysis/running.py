@@ -11,11 +11,12 @@ from tenantsim.analysis.measures import MEASURES, NET_INCOME, OCCUPANCY, Moments
 from tenantsim.analysis.run import LEVELS, Run
 from tenantsim.core import statistics
 from tenantsim.core.layout import CAUSES
-from tenantsim.core.statistics import Floats, LossSample
+from tenantsim.core.statistics import LossSample
 from tenantsim.engines.batches import Progress, Workers, split
 from tenantsim.engines.engine import Engine
 from tenantsim.engines.outcomes import Outcomes
 from tenantsim.engines.prepare_letting import PERIOD_MONTHS
+from tenantsim.model.arrays import Floats
 from tenantsim.model.scenario import given_keys
 from tenantsim.model.settings import Simulation
 
@@ -61,8 +62,8 @@ def _cautions(settings: Simulation, causes: Floats, sampled: int) -> list[str]:
     thin = [level for level in LEVELS if paths * (1 - level) < 9.99]
     if thin:
         found.append(
-            f"Fewer than 10 of the {paths:,} paths lie beyond VaR at {thin[0]:.1%}, so it, ES and their errors are "
-            "rough from that level up. Raise paths, or use `tail`."
+            f"Fewer than 10 of the {paths:,} paths lie beyond VaR at {thin[0]:.1%}, so it, ES and their "
+            "errors are rough from that level up. Raise paths, or use `tail`."
         )
     return found
 

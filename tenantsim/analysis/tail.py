@@ -9,10 +9,11 @@ import numpy as np
 
 from tenantsim.analysis.run import heading, plain_numbers
 from tenantsim.core import statistics
-from tenantsim.core.statistics import Floats, LossSample
+from tenantsim.core.statistics import LossSample
 from tenantsim.engines.batches import Progress, Workers, split
 from tenantsim.engines.engine import Engine
 from tenantsim.engines.prepare import Setup
+from tenantsim.model.arrays import Floats
 from tenantsim.model.errors import InputError
 from tenantsim.model.estimate import Estimate
 from tenantsim.rare.lease.objective import Objective, lease_objective
@@ -107,7 +108,11 @@ class Tail:
         self.es = {level: self.sample.es(level) for level in question.asked_levels}
         self.exceedance = {loss: self.sample.exceedance(loss) for loss in question.asked_losses}
         self.mean_weight = statistics.mean(np.exp(self.run.log_weights))
-        self.expected_loss = statistics.mean(np.exp(self.run.log_weights) * self.run.losses)
+        # Centring on the pilot's mean keeps the noise of the weights out of the mean loss.
+        centre = 0.0 if question.part else float(self.run.plan.samplers[0].scores.mean())
+        self.expected_loss = statistics.mean(
+            centre + np.exp(self.run.log_weights) * (self.run.losses - centre)
+        )
         # The tail that is shared out and portrayed: the highest level, or else the largest loss reached.
         chances = [chance.value for chance in self.exceedance.values() if 0 < chance.value < 1]
         self.level = max(self.var, default=min(1 - min(chances, default=0.01), HIGHEST_LEVEL))
@@ -128,8 +133,9 @@ class Tail:
                 )
             elif not chance.value:
                 found.append(
-                    f"No path reached {what}, even tilted; the largest loss was {self.sample.losses[0]:,.0f}. "
-                    "Its chance is shown as 0: it is impossible, or too rare for this sampler to find."
+                    f"No path reached {what}, even tilted; the largest loss was "
+                    f"{self.sample.losses[0]:,.0f}. Its chance is shown as 0: it is impossible, or too rare "
+                    "for this sampler to find."
                 )
             else:
                 targets[f"the chance of {what}"] = loss
@@ -137,8 +143,8 @@ class Tail:
             effective, largest = self.trust(loss)
             if effective < _FEWEST_EFFECTIVE or largest > _LARGEST_SHARE:
                 found.append(
-                    f"Do not trust {what}, nor its error: it rests on {effective:,.0f} effective paths, and one "
-                    f"carries {largest:.0%} of the weight. Raise paths."
+                    f"Do not trust {what}, nor its error: it rests on {effective:,.0f} effective paths, "
+                    f"and one carries {largest:.0%} of the weight. Raise paths."
                 )
         if abs(self.mean_weight.value - 1) > 4 * self.mean_weight.se + 1e-9:
             found.append(
@@ -167,8 +173,9 @@ class Tail:
 
     @cached_property
     def notable_paths(self) -> dict[str, int]:
-        """Paths worth replaying: at the edge of the tail, at its weighted median, and in its worst twentieth."""
+        """Paths worth replaying: at the tail's edge, at its weighted median, and in its worst twentieth."""
         paths, shares = self.sample.worst(self.level)
+        paths = paths[: max(np.count_nonzero(self.run.losses[paths]), 1)]
         deep, typical = np.minimum(np.searchsorted(shares.cumsum(), [0.05, 0.5]), len(paths) - 1)
         return {"edge": int(paths[-1]), "typical": int(paths[typical]), "deep": int(paths[deep])}
 

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy import special
 
-from tenantsim.core.statistics import Floats
 from tenantsim.engines.batches import Workers, split
 from tenantsim.engines.outcomes import block_size
 from tenantsim.engines.prepare import Setup
 from tenantsim.engines.tilted import Measure, run_tilted
+from tenantsim.model.arrays import Floats
 from tenantsim.model.estimate import Estimate
 
 if TYPE_CHECKING:

@@ -27,8 +27,8 @@ def settle(portfolio: Portfolio, scenario: Scenario | None, paths: int | None, s
     )
     if scenario.portfolio.as_of not in (None, portfolio.as_of):
         raise InputError(
-            f"The scenario is dated {scenario.portfolio.as_of}, but the rent roll was read as of {portfolio.as_of}. "
-            "Read it with as_of=scenario.portfolio.as_of."
+            f"The scenario is dated {scenario.portfolio.as_of}, but the rent roll was read as of "
+            f"{portfolio.as_of}. Read it with as_of=scenario.portfolio.as_of."
         )
     return scenario
 

@@ -51,8 +51,13 @@ def blank_books(letting: Letting) -> np.ndarray:
 
 
 @rule
+def _period_of(clock: Clock, time: float) -> np.uint64:
+    return np.uint64(int(time * (1 / clock.period)))  # exact at the starts of periods of 1, 3 and 12
+
+
+@rule
 def _step(site: Site, channel: int, time: float, change: float) -> None:
-    period = np.uint64(np.int64(time / site.clock.period))
+    period = _period_of(site.clock, time)
     entry = site.books[np.uint64(site.space.pool), period]
     entry.step[channel] += change
     entry.amount[channel] += change * ((np.int64(period) + 1) * site.clock.period - time)
@@ -66,7 +71,7 @@ def _accrue(site: Site, channel: int, start: float, stop: float, rate: float) ->
 
 @rule
 def _record(site: Site, channel: int, time: float, amount: float) -> None:
-    period = np.uint64(np.int64(time / site.clock.period))
+    period = _period_of(site.clock, time)
     site.books[np.uint64(site.space.pool), period].amount[channel] += amount
 
 

@@ -13,6 +13,7 @@ S is the t family's shared scale √(χ²/df), and 1 for the others.
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -20,14 +21,14 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from tenantsim.core import frailty
-from tenantsim.core.frailty import Floats
 from tenantsim.core.jit import kernel, routine, rule
 from tenantsim.core.special import normal_cdf, normal_quantile, student_cdf
+from tenantsim.model.arrays import Floats
 
 FAMILIES = ("independent", "clayton", "frank", "gumbel", "gaussian", "t")
 INDEPENDENT, CLAYTON, FRANK, GUMBEL, GAUSSIAN, STUDENT = range(len(FAMILIES))
 _NEGLIGIBLE = 1e-7  # an Archimedean parameter this close to independence is independence
-_TABLES = {
+_TABLES: dict[int, Callable[[float], Floats]] = {
     CLAYTON: lambda theta: frailty.gamma_table(1 / theta),
     FRANK: frailty.log_series_table,
     GUMBEL: frailty.stable_table,

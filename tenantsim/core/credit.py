@@ -12,13 +12,17 @@ NEW_TENANT = -1  # stands for the tenant of a new lease, where a tenant of the r
 
 @rule
 def year_of(time: float) -> int:
-    return int(time / 12.0)
+    return int(time * (1 / 12))  # exact at every year's start
+
+
+@rule
+def starts_row(credit: Credit, tenant: int) -> int:
+    return len(credit.tenants) if tenant == NEW_TENANT else tenant
 
 
 @rule
 def starting_grade(credit: Credit, tenant: int, u: float) -> int:
-    row = len(credit.tenants) if tenant == NEW_TENANT else tenant
-    return 1 + count_cuts(credit.starts, row, u)
+    return 1 + count_cuts(credit.starts, starts_row(credit, tenant), u)
 
 
 @rule
@@ -27,9 +31,14 @@ def group_of(credit: Credit, sector: int, grade: int) -> int:
 
 
 @rule
+def cuts_row(world: World, year: int, group: int) -> int:
+    return year * world.cuts.shape[1] + group
+
+
+@rule
 def next_grade(world: World, year: int, group: int, w: float) -> int:
     """The cumulated matrix row, read at the tenant's uniform: 0 if U < PD, else next year's grade."""
-    return count_cuts(world.cuts, year * world.cuts.shape[1] + group, w)
+    return count_cuts(world.cuts, cuts_row(world, year, group), w)
 
 
 @routine

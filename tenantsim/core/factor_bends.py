@@ -7,6 +7,7 @@ from scipy import special
 
 from tenantsim.core import draws
 from tenantsim.core.jit import routine, rule
+from tenantsim.core.lanes import prefetch
 from tenantsim.core.layout import ECONOMY_SLOT, Cycle
 from tenantsim.core.special import normal_quantile
 from tenantsim.core.tilt import inside
@@ -37,7 +38,7 @@ def _search(edges: np.ndarray, u: float) -> int:
 def draw_tilted_normals(
     cycle: Cycle, tables: np.ndarray, follow: bool, path: int, normals: np.ndarray
 ) -> float:
-    """`tables` [year, slot, the economy's bin, edge] holds cumulated bin probabilities. Returns the log ratio."""
+    """`tables` [year, the economy's bin, slot, edge] cumulates the bins' chances. Returns the log ratio."""
     log_ratio = z = 0.0
     for year in range(len(normals)):
         ratio = 1.0
@@ -45,7 +46,7 @@ def draw_tilted_normals(
             if not cycle.keys[slot]:
                 continue
             u = draws.uniform(draws.stream(path, cycle.keys[slot]), year)
-            tilted = tables[year, slot, _bin_of(z)]
+            tilted = tables[year, _bin_of(z), slot]
             k = _search(tilted, u) if follow else _search(EDGES, u)
             stretch = (EDGES[k + 1] - EDGES[k]) / max(tilted[k + 1] - tilted[k], 1e-100)
             if follow:
@@ -54,5 +55,6 @@ def draw_tilted_normals(
             normals[year, slot] = normal_quantile(u)
             if slot == ECONOMY_SLOT:
                 z = economy(cycle, year, z, normals[year, slot])
+                prefetch(tables[year, _bin_of(z)])
         log_ratio += math.log(ratio)
     return log_ratio

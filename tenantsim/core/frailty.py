@@ -7,12 +7,11 @@ interpolation, which is good to about 1e-7.
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import special
 
 from tenantsim.core.jit import rule
+from tenantsim.model.arrays import Floats
 
-Floats = NDArray[np.float64]
 _REACH = 12.0
 _PER_UNIT = 48
 GRID = np.linspace(-_REACH, _REACH, int(2 * _REACH * _PER_UNIT) + 1)

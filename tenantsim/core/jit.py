@@ -3,6 +3,7 @@
 import ast
 import hashlib
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -40,10 +41,8 @@ class _Cache(FunctionCache):
 
 def _compile(function: F, **options: Any) -> F:
     dispatcher = njit(error_model="numpy", **options)(function)
-    try:
+    with suppress(RuntimeError):  # neither the install nor the user's cache folder can be written
         dispatcher._cache = _Cache(function)
-    except RuntimeError:  # neither the install nor the user's cache folder can be written
-        pass
     return cast(F, dispatcher)
 
 

@@ -27,13 +27,13 @@ def term_start(space: Record, first: float, number: int) -> float:
 def leaving_chance(space: Record, years: np.ndarray, time: float) -> float:
     """The chance of not renewing at an expiry, with the odds of renewal moved by the economy."""
     leave = 1.0 - space.renewal
-    factor = years[year_of(time)].renewal_factor
+    factor = years[np.uint64(year_of(time))].renewal_factor
     return leave if factor == 1.0 else leave / (leave + space.renewal * factor)
 
 
 @rule
 def mean_void_excess(space: Record, years: np.ndarray, time: float) -> float:
-    return space.void_excess * years[year_of(time)].void_factor
+    return space.void_excess * years[np.uint64(year_of(time))].void_factor
 
 
 @rule
@@ -49,7 +49,9 @@ def expected_index(clock: Clock, time: float) -> float:
 @rule
 def market_index(clock: Clock, years: np.ndarray, time: float) -> float:
     """Market rent at `time`, as a multiple of that at time 0."""
-    return expected_index(clock, time) * (years[year_of(time)].rent_index if clock.volatile else 1.0)
+    return expected_index(clock, time) * (
+        years[np.uint64(year_of(time))].rent_index if clock.volatile else 1.0
+    )
 
 
 @rule

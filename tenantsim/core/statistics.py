@@ -6,9 +6,9 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from tenantsim.model.arrays import Floats
 from tenantsim.model.estimate import Estimate
 
-Floats = NDArray[np.float64]
 _BAND = 1.96  # a quantile's error is read off the band of this many errors in its probability
 
 
@@ -44,7 +44,7 @@ class LossSample:
     def _quantile(self, chance: float) -> float:
         """The smallest x with P(loss > x) ≤ chance."""
         index = np.searchsorted(self._mass, chance * (1 + 1e-9) + 1e-16 * (chance > 1e-12), side="right")
-        return float(self.losses[min(index, self.size - 1)])
+        return float(self.losses[min(int(index), self.size - 1)])
 
     def _chance_of_worst(self, count: int) -> Estimate:
         return mean_of_logs(np.concatenate([self.log_weights[:count], np.full(self.size - count, -np.inf)]))

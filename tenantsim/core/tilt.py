@@ -14,61 +14,74 @@ from typing import NamedTuple
 import numpy as np
 
 from tenantsim.core.jit import routine, rule
+from tenantsim.core.lanes import count_cuts, weigh_cuts
 from tenantsim.core.layout import record
+from tenantsim.core.leasing import Record
 
 NODE = 3.0  # months between the nodes of the value tables
 
-# What a space is worth at a node: a void that starts there (after a departure, and after a break
-# in the signed lease), the default of the signed lease, a fresh term, and by cause, the slope of
-# log value in the length of a void.
-LEAVE, BREAK_EARLY, FAIL_SIGNED, TERM, VOID_SLOPE = range(5)
+# What a space is worth at a node: a void that starts there, after a departure and after a default; the
+# same for the signed lease, whose rent may be above the market; a fresh term; and by cause, the slope
+# of log value in the length of a void. They are single floats, side by side, to spare the cache.
+LEAVE, FAIL, BREAK_EARLY, FAIL_SIGNED, TERM, VOID_SLOPE = range(6)
 SPACE_VALUES = VOID_SLOPE + 3
 
-# `row` is the entity in hand: a tenant, or the number of tenants plus a space. A default counts for
-# `scale` times its value, if it comes before `until`. The likelihood ratio is exp(log_ratio)·ratio.
-STATE = record("follow space row taped", "scale until log_ratio ratio voids void_months")
+# `space` is the one in hand. The likelihood ratio so far is exp(log_ratio)·ratio.
+STATE = record("follow space taped", "log_ratio ratio voids void_months")
 TAPE = record("state counter", "uniform")
 
 
 class Values(NamedTuple):
+    """Rows of outcomes are padded like the cuts that they go with."""
+
     spaces: np.ndarray  # [space, node, value]
-    defaults: np.ndarray  # [row, node]: the value of a default
-    outlook: np.ndarray  # [tenant, year, outcome] of the year's draw; one more year holds the starting grades
-    risk: np.ndarray  # [year, later year, grade]: a new tenant's chance of default in between
+    defaults: np.ndarray  # [tenant, node]: the value of a default
+    outlook: np.ndarray  # [year, tenant, outcome]; one more year values the starting grades
+    risk: np.ndarray  # [year, node, next year's grade]: a new tenant's chance of default by that node
+    starting_risk: np.ndarray  # the same for the starting grades, by year of arrival
     ages: np.ndarray  # the edges of the bins of age at default
     age_marks: np.ndarray  # [grade, bin]
+
+
+class Subject(NamedTuple):
+    """A tenant whose credit is being drawn. Before `until`, its default is worth `scale` × `defaults`."""
+
+    row: int  # the tenant, or the number of tenants plus the space
+    defaults: np.ndarray
+    scale: float
+    until: float
 
 
 class Survey(NamedTuple):
     """Where a pilot adds up the values that each year's factor bears on; empty otherwise."""
 
     buckets: np.ndarray  # [row]
-    sums: (
-        np.ndarray
-    )  # [bucket, year, grade, outcome]: age bins, then grades, with the count in grade 0's place
+    sums: np.ndarray  # [bucket, year, grade, outcome]: the bins of age, a count, then the grades
 
 
 class Tilt(NamedTuple):
     values: Values
     survey: Survey
     states: np.ndarray  # one STATE
-    scratch: np.ndarray  # rows: cuts, values, and their running products
+    sums: np.ndarray  # [2, outcome]: scratch for `weigh_cuts`
+    bins: np.ndarray  # [2, bin]: scratch for the cuts and values of the ages at default
+    bin_sums: np.ndarray  # [2, bin]: as `sums`
+    age_cuts: np.ndarray  # [year, group, bin] on this path; it has no years in annual timing
+    risk: np.ndarray  # [1, 1, grade - 1]: scratch
     tape: np.ndarray  # every bent uniform, for a replay; empty otherwise
-
-
-CUTS, WORTH, RUNNING = range(3)
 
 
 @rule
 def at(table: np.ndarray, time: float) -> float:
     """Linear interpolation between nodes; the last node is the horizon."""
     position = min(time * (1 / NODE), len(table) - 1.0)
-    node = np.uint64(min(np.int64(position), len(table) - 2))
-    return table[node] + (position - node) * (table[node + np.uint64(1)] - table[node])
+    node = np.uint64(min(int(position), len(table) - 2))
+    part = position - np.int64(node)
+    return (1 - part) * table[node] + part * table[node + np.uint64(1)]
 
 
 @rule
-def weigh(state: np.void, ratio: float) -> None:
+def weigh(state: Record, ratio: float) -> None:
     state.ratio *= ratio
     if not 1e-100 < state.ratio < 1e100:
         state.log_ratio += math.log(state.ratio)
@@ -82,68 +95,73 @@ def inside(u: float, low: float, high: float) -> float:
 
 
 @rule
-def choose(state: np.void, scratch: np.ndarray, count: int, u: float) -> tuple[float, float]:
-    """Bend u among `count` outcomes, whose upper cuts and values are in `scratch`. Also gives the mean value."""
-    total = low = 0.0
-    for k in range(np.uint64(count)):
-        total += (scratch[CUTS, k] - low) * scratch[WORTH, k]
-        low = scratch[CUTS, k]
-        scratch[RUNNING, k] = total
-    row, target = (RUNNING, u * total) if state.follow else (CUTS, u)
-    chosen = np.uint64(0)
-    for k in range(np.uint64(count - 1)):
-        chosen += np.uint64(scratch[np.uint64(row), k] <= target)
-    high, inverse = scratch[CUTS, chosen], 1.0 / scratch[WORTH, chosen]
+def choose(
+    state: Record,
+    cuts: np.ndarray,
+    row: int,
+    table: np.ndarray,
+    line: int,
+    worth: tuple[float, float, float],
+    sums: np.ndarray,
+    u: float,
+) -> tuple[float, float]:
+    """Bend u among the outcomes of `cuts[row]`, valued as in `weigh_cuts`. Also gives their mean value."""
+    mean = weigh_cuts(cuts, row, table, line, worth, sums)
+    target = u * mean * (1 - 2.0**-50)  # short of the last sum, whatever the rounding
+    chosen = count_cuts(sums, 0, target) if state.follow else count_cuts(cuts, row, u)
+    inverse = sums[1, np.uint64(chosen)]
+    weigh(state, mean * inverse)
     if state.follow:
-        low = scratch[CUTS, chosen - np.uint64(1)] if chosen else 0.0
-        before = scratch[RUNNING, chosen - np.uint64(1)] if chosen else 0.0
-        u = inside(low + (target - before) * inverse, low, high)
-    weigh(state, total * inverse)
-    return u, total
+        high = min(cuts.flat[np.uint64(row * cuts.shape[-1] + chosen)], 1.0)
+        u = inside(high - (sums[0, np.uint64(chosen)] - target) * inverse, 0.0, high)
+    return u, mean
 
 
 @rule
-def either(state: np.void, chance: float, low_value: float, high_value: float, u: float) -> float:
+def either(state: Record, chance: float, low_value: float, high_value: float, u: float) -> float:
     """`choose` between two outcomes, the first of which has this chance."""
     first = chance * low_value
     total = first + (1 - chance) * high_value
     is_low = u * total < first if state.follow else u < chance
-    weigh(state, total / (low_value if is_low else high_value))
+    inverse = 1.0 / (low_value if is_low else high_value)
+    weigh(state, total * inverse)
     if not state.follow:
         return u
-    if is_low:
-        return inside(u * total / low_value, 0.0, chance)
-    return inside(chance + (u * total - first) / high_value, chance, 1.0)
+    low, high, before = (0.0, chance, 0.0) if is_low else (chance, 1.0, first)
+    return inside(low + (u * total - before) * inverse, low, high)
 
 
 @routine
-def stretch(state: np.void, mean: float, slope: float, room: float, u: float) -> float:
+def stretch(state: Record, mean: float, slope: float, room: float, u: float) -> float:
     """Tilt an exponential time x = -mean·ln u by exp(slope·min(x, room)).
 
     The tilt stops at the horizon, `room` away, so it stays a distribution however steep it is.
     """
-    rate = max(1 / mean - slope, -200 / room)
-    if abs(rate * room) < 1e-6:
-        rate = 1e-6 / room
-    slope = 1 / mean - rate
+    plain = 1 / mean
+    rate = plain - slope
+    if rate * room < -200 or abs(rate * room) < 1e-6:
+        rate = (-200 if rate * room < -1 else 1e-6) / room
+    slope, ratio = plain - rate, plain / rate
     beyond = math.exp(-rate * room)
-    total = beyond + (1 - beyond) / (rate * mean)
+    total = beyond + (1 - beyond) * ratio
     if not state.follow:
         length = min(-mean * math.log(u), room)
     elif u * total < beyond:
-        length, u = room, u * total / beyond * math.exp(-room / mean)
+        length, u = room, u * total / beyond * math.exp(-room * plain)
     else:
-        length = -math.log(max(beyond + (u * total - beyond) * rate * mean, 1e-300)) / rate
-        u = math.exp(-length / mean)
+        log_u = math.log(max(beyond + (u * total - beyond) * rate * mean, 1e-300)) * ratio
+        length, u = -mean * log_u, math.exp(log_u)
     weigh(state, total)
     state.log_ratio -= slope * length
     return inside(u, 0.0, 1.0)
 
 
 @rule
-def taped(tilt: Tilt, stream: int, counter: int, u: float) -> float:
-    state = tilt.states[0]
+def taped(tilt: Tilt | None, stream: int, counter: int, u: float) -> float:
+    if tilt is None:
+        return u
     if len(tilt.tape):
+        state = tilt.states[0]
         if state.taped < len(tilt.tape):
             entry = tilt.tape[state.taped]
             entry.state, entry.counter, entry.uniform = stream, counter, u

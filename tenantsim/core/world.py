@@ -7,6 +7,7 @@ import numpy as np
 from tenantsim.core import copulas, draws
 from tenantsim.core.copulas import Copula
 from tenantsim.core.jit import routine, rule
+from tenantsim.core.lanes import aligned
 from tenantsim.core.layout import (
     ECONOMY_SLOT,
     FIRST_GRADE_SLOT,
@@ -20,10 +21,10 @@ from tenantsim.core.layout import (
 
 
 def blank_world(cycle: Cycle) -> World:
-    """Cuts that are never filled stay above every uniform, so default (grade 0) is absorbing."""
-    years, grades, cuts = cycle.marks.shape
+    """Cuts that are never filled stay above every uniform."""
+    years, grades, _ = cycle.marks.shape
     groups = (years, cycle.sectors * grades)
-    return World(np.zeros(years, YEAR), np.ones(groups), np.full((*groups, padded(cuts + 1)), 2.0))
+    return World(np.zeros(years, YEAR), np.ones(groups), aligned(np.full((*groups, padded(grades)), 2.0)))
 
 
 def blank_normals(cycle: Cycle) -> np.ndarray:

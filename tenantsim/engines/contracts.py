@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import count
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -93,7 +94,8 @@ def _tabulate(portfolio: Portfolio, horizon: float) -> Contracts:
     spaces = sorted(portfolio.spaces, key=lambda space: space.key)
     tenants = sorted(portfolio.tenants, key=lambda tenant: tenant.key)
     tenant_index = {tenant.key: index for index, tenant in enumerate(tenants)}
-    leases, started, flat = [], [], []
+    leases: list[tuple[Any, ...]] = []
+    started, flat = [], []
     steps: list[tuple[float, float, float]] = []
     breaks: list[tuple[float, int]] = []
     for space in spaces:

@@ -20,10 +20,10 @@ from tenantsim.core.debt_layout import (
     Terms,
     blank_standing,
 )
-from tenantsim.core.statistics import Floats
 from tenantsim.engines.calendar import Calendar, add_months
 from tenantsim.engines.outcomes import Outcomes
 from tenantsim.engines.prepare import Setup
+from tenantsim.model.arrays import Floats
 from tenantsim.model.errors import InputError
 from tenantsim.model.scenario import Scenario
 from tenantsim.model.settings import MAX_YEARS, Loan

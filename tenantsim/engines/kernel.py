@@ -9,15 +9,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tenantsim.core import bends, books, draws, leasing
+from tenantsim.core import bends, books, credit_bends, draws, leasing
 from tenantsim.core.books import Site
 from tenantsim.core.credit import NEW_TENANT, credit_year, starting_grade, year_of
 from tenantsim.core.jit import routine, rule
-from tenantsim.core.layout import ACCOUNT, CAUSES, Credit, Model, World
+from tenantsim.core.layout import ACCOUNT, CAUSES, Credit, Model, World, record
 from tenantsim.core.purposes import BREAK, CREDIT, RATING, REMAINING_TERM, RENEWAL, VOID, counter
-from tenantsim.core.tilt import Tilt
+from tenantsim.core.tilt import Tilt, taped
 from tenantsim.core.world import blank_normals, blank_world, build_world, draw_normals
 from tenantsim.engines.outcomes import Outcomes, baseline_books, blank_outcomes
+
+_ALIVE = record("tenant sector grade", "")
 
 
 class Work(NamedTuple):
@@ -27,14 +29,16 @@ class Work(NamedTuple):
     books: np.ndarray
     accounts: np.ndarray  # one, used by each space in turn
     defaults: np.ndarray  # [tenant]
+    alive: np.ndarray  # the tenants that have not defaulted yet come first, as in the next two
+    states: np.ndarray
+    uniforms: np.ndarray
 
 
 def blank_work(model: Model) -> Work:
-    baseline = baseline_books(model.letting)
-    accounts, defaults = np.zeros(1, ACCOUNT), np.zeros(len(model.credit.tenants))
-    return Work(
-        blank_normals(model.cycle), blank_world(model.cycle), baseline, baseline.copy(), accounts, defaults
-    )
+    baseline, tenants = baseline_books(model.letting), len(model.credit.tenants)
+    by_tenant = (np.zeros(tenants, kind) for kind in (np.float64, _ALIVE, np.int64, np.float64))
+    shared = blank_normals(model.cycle), blank_world(model.cycle)
+    return Work(*shared, baseline, baseline.copy(), np.zeros(1, ACCOUNT), *by_tenant)
 
 
 def run_paths(model: Model, paths: np.ndarray, by_space: bool = False) -> Outcomes:
@@ -44,27 +48,63 @@ def run_paths(model: Model, paths: np.ndarray, by_space: bool = False) -> Outcom
 
 
 @rule
-def _default_time(
+def _roll_defaults(credit: Credit, work: Work, tilt: Tilt | None, path: int, horizon: float) -> None:
+    """When each tenant of the rent roll defaults.
+
+    Years are the outer loop, so that the hashes vectorise and no tenant's step waits for another's.
+    """
+    world, states, uniforms, alive = work.world, work.states, work.uniforms, work.alive
+    count = len(credit.tenants)
+    for index in range(count):
+        tenant, subject = credit.tenants[index], credit_bends.roll_subject(tilt, index, horizon)
+        states[index] = state = draws.stream(path, tenant.key)
+        u = credit_bends.rating_draw(
+            tilt, state, counter(0, RATING, 0), credit, index, tenant.sector, subject, -1.0
+        )
+        alive[index].tenant, alive[index].sector = index, tenant.sector
+        alive[index].grade = starting_grade(credit, index, u)
+        work.defaults[index] = tenant.forced_default
+    for year in range(len(world.years) if credit.annual else 1):
+        number = counter(0, CREDIT, year)
+        for index in range(np.uint64(count)):
+            uniforms[index] = draws.uniform(states[index], number)
+        left = count
+        while left:
+            left -= 1
+            place = np.uint64(left)
+            one = alive[place]
+            subject = credit_bends.roll_subject(tilt, one.tenant, horizon)
+            w = credit_bends.bend_credit(
+                tilt, credit, world, subject, year, one.sector, one.grade, -1.0, uniforms[place]
+            )
+            w = taped(tilt, states[place], number, w)
+            one.grade, time = credit_year(credit, world, year, one.sector, one.grade, -1.0, w)
+            if time < math.inf:  # its place goes to the last one alive, which has had its turn
+                work.defaults[one.tenant] = min(time, work.defaults[one.tenant])
+                count -= 1
+                states[place], alive[place] = states[count], alive[count]
+
+
+@rule
+def _new_default(
     credit: Credit,
     world: World,
     tilt: Tilt | None,
-    tenant: int,
     sector: int,
     state: int,
     tenancy: int,
     arrived: float,
     until: float,
 ) -> float:
-    """When a tenant defaults, looking no further than the year in which `until` falls."""
-    u = bends.rating_draw(tilt, state, counter(tenancy, RATING, 0), credit, tenant, arrived, until)
-    grade = starting_grade(credit, tenant, u)
-    first = year_of(max(arrived, 0.0))
-    last = min(year_of(until) + 1, len(world.years)) if credit.annual else first + 1
-    for year in range(first, last):
-        w = bends.credit_draw(
-            tilt, state, counter(tenancy, CREDIT, year), credit, world, year, sector, grade, arrived
-        )
-        grade, time = credit_year(credit, world, year, sector, grade, arrived, w)
+    """When a new tenant defaults, looking no further than the year in which `until` falls."""
+    subject, number = credit_bends.new_subject(tilt, credit, until), counter(tenancy, RATING, 0)
+    u = credit_bends.rating_draw(tilt, state, number, credit, NEW_TENANT, sector, subject, arrived)
+    grade, first = starting_grade(credit, NEW_TENANT, u), year_of(arrived)
+    for year in range(first, min(year_of(until) + 1, len(world.years)) if credit.annual else first + 1):
+        number = counter(tenancy, CREDIT, year)
+        w = draws.uniform(state, number)
+        w = credit_bends.bend_credit(tilt, credit, world, subject, year, sector, grade, arrived, w)
+        grade, time = credit_year(credit, world, year, sector, grade, arrived, taped(tilt, state, number, w))
         if time < math.inf:
             return time
     return math.inf
@@ -169,7 +209,7 @@ def _new_leases(site: Site, credit: Credit, world: World, tilt: Tilt | None, sta
         end = leasing.term_start(space, arrived, 1)
         departure = _departure(site, years, tilt, state, tenancy, end, math.nan)
         until = min(departure, clock.horizon)
-        default = _default_time(credit, world, tilt, NEW_TENANT, space.sector, state, tenancy, arrived, until)
+        default = _new_default(credit, world, tilt, space.sector, state, tenancy, arrived, until)
         time = min(default, departure)
         if not space.flat:
             rent = space.market * leasing.market_index(clock, years, arrived)
@@ -189,18 +229,14 @@ def run_path(model: Model, work: Work, tilt: Tilt | None, path: int, out: Outcom
     """One path, whose normals are already in `work`."""
     letting, credit, world, account = model.letting, model.credit, work.world, work.accounts[0]
     build_world(model.cycle, credit.copula, work.normals, world)
+    credit_bends.enter_path(tilt, credit, world)
     for year in range(len(world.years)):
         out.years[row, year] = world.years[year]
     for pool in range(letting.pools):
         for period in range(work.books.shape[1]):
             work.books[pool, period] = work.baseline[pool, period]
 
-    for index in range(len(credit.tenants)):
-        tenant = credit.tenants[index]
-        state = draws.stream(path, tenant.key)
-        time = _default_time(credit, world, tilt, index, tenant.sector, state, 0, -1.0, letting.clock.horizon)
-        work.defaults[index] = min(time, tenant.forced_default)
-
+    _roll_defaults(credit, work, tilt, path, letting.clock.horizon)
     for index in range(len(letting.spaces)):
         space = letting.spaces[index]
         site = Site(space, account, letting.leases, letting.steps, work.books, letting.clock)

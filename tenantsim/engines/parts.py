@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import sparse
 
-from tenantsim.core.statistics import Floats
 from tenantsim.engines.prepare import Setup
+from tenantsim.model.arrays import Floats
 
 KINDS = ("tenant", "property", "sector", "rating")
 VACANT, UNNAMED, UNRATED = "(vacant)", "(none)", "unrated"

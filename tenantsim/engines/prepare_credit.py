@@ -73,8 +73,8 @@ def _starting_mixes(
     outside = [t.name for t in tenants if t.pd is not None and not pds.min() <= t.pd <= pds.max()]
     if outside:
         warnings.append(
-            f"The own PD of {len(outside)} tenant(s), such as {outside[0]}, lies outside the classes' range of "
-            f"{pds.min():.2%} to {pds.max():.2%}; the nearest class is used."
+            f"The own PD of {len(outside)} tenant(s), such as {outside[0]}, lies outside the classes' "
+            f"range of {pds.min():.2%} to {pds.max():.2%}; the nearest class is used."
         )
     mixes: dict[tuple[str | None, float | None], np.ndarray] = {(None, None): unrated}
     for tenant in tenants:
@@ -122,7 +122,9 @@ def _forced_defaults(
     return times
 
 
-def _parameters(scale: RatingScale, dependence: settings.Dependence, warnings: list[str]) -> list[float]:
+def copula_parameters(
+    scale: RatingScale, dependence: settings.Dependence, warnings: list[str]
+) -> list[float]:
     """The copula's parameter for each class. One that is not named takes that of the class nearest in PD."""
     key = "correlation" if dependence.copula in ("gaussian", "t") else "theta"
     given = 0.0 if dependence.copula == "independent" else getattr(dependence, key)
@@ -160,14 +162,14 @@ def prepare_credit(
     tenants = np.zeros(len(contracts.tenants), TENANT)
     tenants["key"] = contracts.tenant_keys
     tenants["forced_default"] = _forced_defaults(contracts.tenants, scenario, as_of, warnings)
-    starts = np.full((len(tenants) + 1, padded(classes)), 2.0)
+    starts = np.full((len(tenants) + 1, padded(classes + 1)), 2.0)
     starts[:, : classes - 1] = _cumulate(_starting_mixes(contracts.tenants, scale, scenario, warnings))
     with np.errstate(divide="ignore"):
         hazard = np.minimum(-np.log1p(-scale.pd) / 12, _CERTAIN)
     moves = np.zeros((classes + 1, classes + 1))
     moves[1:, 1:] = scale.matrix[::-1, -2::-1]
     survival = np.stack([np.linalg.matrix_power(moves, year) for year in range(years)], axis=1)
-    parameters = _by_grade(np.array(_parameters(scale, dependence, warnings), dtype=float))
+    parameters = _by_grade(np.array(copula_parameters(scale, dependence, warnings), dtype=float))
     return Credit(
         tenants=tenants,
         starts=starts,
@@ -194,10 +196,8 @@ def prepare_cycle(scale: RatingScale, credit: Credit, scenario: Scenario, sector
         raise InputError(
             f"stress.economy fixes more years than the {years} simulated. Shorten it, or raise years."
         )
-    if credit.annual:
-        cuts = _by_grade(_cumulate(scale.matrix))[None]
-    else:  # a single cut: default within the years that are left
-        cuts = credit.cumulative.T[:0:-1, :, None]
+    # Tenancy timing has a single cut: default within the years that are left.
+    cuts = _by_grade(_cumulate(scale.matrix))[None] if credit.annual else credit.cumulative.T[:0:-1, :, None]
     marks = np.stack([copulas.mark(credit.copula, g, cuts[:, g]) for g in range(cuts.shape[1])], axis=1)
     dependent = dependence.copula != "independent"
     factors = [

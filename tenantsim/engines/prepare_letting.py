@@ -15,7 +15,7 @@ PERIOD_MONTHS = {"year": 12, "quarter": 3, "month": 1}
 
 
 def _terms_by_unit(contracts: Contracts, leasing: Leasing) -> dict[str, np.ndarray]:
-    """Every [leasing] key for every unit. A row's own value beats its property's, which beats its sector's."""
+    """Every [leasing] key for every unit. A row's value beats its property's, which beats its sector's."""
     units = contracts.units
     terms = {key: np.full(len(units), float(getattr(leasing, key))) for key in LeasingTerms.model_fields}
     for level in ("sector", "property"):
@@ -32,7 +32,7 @@ def _terms_by_unit(contracts: Contracts, leasing: Leasing) -> dict[str, np.ndarr
         space = contracts.spaces[units["space"].iloc[row]]
         raise InputError(
             f"{space.property} {space.name}: void_mean_months ({terms['void_mean_months'][row]:g}) is below "
-            f"void_min_months ({terms['void_min_months'][row]:g}). Set a lower void_min_months beside that mean."
+            f"void_min_months ({terms['void_min_months'][row]:g}). Set a lower void_min_months there."
         )
     return terms
 
@@ -72,7 +72,7 @@ def _ends(contracts: Contracts, term: np.ndarray, holdover: np.ndarray, has_end_
 
 
 def _breaks(contracts: Contracts, leases: np.ndarray, holdover: np.ndarray) -> np.ndarray:
-    """The usable breaks, in order; fills in each lease's range. Past ones become one, after the notice period."""
+    """The usable breaks, in order; fills in each lease's range. Past ones become one, after notice."""
     owner = contracts.break_lease
     times = np.where(contracts.breaks > 0, contracts.breaks, holdover[owner])
     start = leases["start"][owner]

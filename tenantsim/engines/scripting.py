@@ -35,7 +35,7 @@ class SpaceHandle:
         return self._live.vacated
 
     def spend(self, amount: float) -> None:
-        """Pay a turnover cost now. The loss goes to what emptied the space, or to `rent_change` if it is let."""
+        """Pay a turnover cost now. The loss goes to what emptied the space; if it is let, `rent_change`."""
         live = self._live
         live.spend(amount, RENT_CHANGE if live.tenant else live.site.account["cause"])
         live.story.record("spend", live, live.tenant, amount)

@@ -8,6 +8,7 @@ import numpy as np
 from tenantsim.core import draws
 from tenantsim.core.factor_bends import draw_tilted_normals
 from tenantsim.core.jit import routine
+from tenantsim.core.lanes import aligned
 from tenantsim.core.layout import Model, padded
 from tenantsim.core.tilt import STATE, TAPE, Survey, Tilt, Values
 from tenantsim.engines.kernel import Work, blank_work, run_path
@@ -55,8 +56,14 @@ def bent_draws(
 
 
 def _tilt(model: Model, measure: Measure, survey: Survey, tape: int) -> Tilt:
-    width = padded(max(len(model.credit.hazard), len(measure.values.ages)))
-    return Tilt(measure.values, survey, np.zeros(1, STATE), np.ones((3, width)), np.zeros(tape, TAPE))
+    years, grades, _ = model.cycle.marks.shape
+    outcomes, bins = padded(grades), padded(len(measure.values.ages))
+    age_cuts = (0 if model.credit.annual else years, model.cycle.sectors * grades, bins)
+    shapes = (2, outcomes), (2, bins), (2, bins), age_cuts, (1, 1, outcomes)
+    sums, ages, age_sums, cuts, risk = (aligned(np.ones(shape)) for shape in shapes)
+    return Tilt(
+        measure.values, survey, np.zeros(1, STATE), sums, ages, age_sums, cuts, risk, np.zeros(tape, TAPE)
+    )
 
 
 def _call(

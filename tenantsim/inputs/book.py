@@ -13,7 +13,8 @@ from tenantsim.inputs.matrix import rating_scale
 from tenantsim.inputs.numbers import currency_in, measure_in
 from tenantsim.inputs.table import Cell, Document, Table, read_table
 from tenantsim.inputs.words import heading_words, plain
-from tenantsim.model.book import Book, BookModel, Floats
+from tenantsim.model.arrays import Floats
+from tenantsim.model.book import Book, BookModel
 from tenantsim.model.errors import InputError
 from tenantsim.model.portfolio import Portfolio, Reading
 from tenantsim.model.scenario import Scenario

@@ -6,13 +6,12 @@ from datetime import date
 from math import fsum
 
 import numpy as np
-from numpy.typing import NDArray
 
+from tenantsim.model.arrays import Floats
 from tenantsim.model.errors import InputError, unknown
 from tenantsim.model.portfolio import Reading
 from tenantsim.model.settings import MAX_THETA
 
-Floats = NDArray[np.float64]
 MODELS = ("independent", "gaussian", "t", "clayton", "creditrisk+")
 
 

@@ -24,8 +24,8 @@ class Scenario(Section):
     dependence: settings.Dependence = settings.Dependence()
     market: settings.Market = settings.Market()
     stress: settings.Stress = settings.Stress()
-    loans: list[settings.Loan] = []
-    tranches: list[settings.Tranche] = []
+    loans: list[settings.Loan] = []  # noqa: RUF012 (pydantic copies defaults)
+    tranches: list[settings.Tranche] = []  # noqa: RUF012
 
     def __init__(self, /, **sections: Any) -> None:
         try:
@@ -70,7 +70,7 @@ def _plain(value: Any) -> Any:
 
 
 def _inner_section(annotation: Any) -> type[Section] | None:
-    """The section class that a field is, or holds a list or table of."""
+    """The section class that a field is, or holds a list or table of; else None."""
     candidates = (*get_args(annotation), annotation)
     return next((c for c in candidates if isinstance(c, type) and issubclass(c, Section)), None)
 
@@ -78,7 +78,7 @@ def _inner_section(annotation: Any) -> type[Section] | None:
 def _valid_keys(section: type[Section] = Scenario, prefix: str = "") -> Iterator[str]:
     for name, field in section.model_fields.items():
         inner = _inner_section(field.annotation)
-        if inner is not None and inner is field.annotation:
+        if inner and not get_args(field.annotation):
             yield from _valid_keys(inner, f"{prefix}{name}.")
         else:
             yield prefix + name
@@ -107,7 +107,7 @@ def _assign(section: type[Section], data: dict[str, Any], path: list[str], value
         if name == "theta" and not isinstance(table, dict):
             table = dict.fromkeys(settings.DEFAULT_THETA, table)
         data[name] = {**(table if isinstance(table, dict) else {}), ".".join(rest): value}
-    elif inner is field.annotation:
+    elif not get_args(field.annotation):
         _assign(inner, data.setdefault(name, {}), rest, value, key)
     elif len(rest) < 2:
         raise InputError(f"{key}: name one setting, as in {key}.{list(inner.model_fields)[1]}")

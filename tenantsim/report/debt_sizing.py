@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from tenantsim.analysis.debt.sizing import Limits
-from tenantsim.core.statistics import Floats
+from tenantsim.model.arrays import Floats
 from tenantsim.model.estimate import Estimate
 from tenantsim.report import closing, formats
 from tenantsim.report.document import Chart, Column, Document, KeyFigure, Section, Table

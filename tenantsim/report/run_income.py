@@ -1,5 +1,7 @@
 """The main report's section on income and occupancy, period by period."""
 
+from typing import Any
+
 from tenantsim.analysis.measures import MEASURES, NET_INCOME, OCCUPANCY
 from tenantsim.analysis.run import Run
 from tenantsim.model.estimate import Estimate
@@ -27,11 +29,11 @@ def _tables(run: Run, sampled: str) -> list[Table]:
         figures[:, order].tolist()
         for figures in (run.moments.mean, run.moments.se, run.moments.std, run.deciles)
     )
-    rows = [
+    rows: list[tuple[Any, ...]] = [
         (day, *map(Estimate, means[t], errors[t]), run.baseline_income[t]) for t, day in enumerate(run.starts)
     ]
     columns = [start, *_COLUMNS.values(), Column("Fully let income", "money", in_html=False)]
-    spread_rows = [
+    spread_rows: list[tuple[Any, ...]] = [
         (day, column.name, *(Cell(x, column.kind) for x in (spreads[t][i], *deciles[t][i])))
         for i, column in enumerate(_COLUMNS.values())
         for t, day in enumerate(run.starts)

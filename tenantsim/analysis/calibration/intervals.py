@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import optimize, special
 
+from tenantsim.model.arrays import Floats
 from tenantsim.model.estimate import Estimate
-from tenantsim.model.history import Flags, Floats
+from tenantsim.model.history import Flags
 
 TAIL = 0.025  # left out at each end
 Z = float(special.ndtri(1 - TAIL))

@@ -17,8 +17,9 @@ from tenantsim.analysis.calibration.intervals import (
     kaplan_meier,
     proportion,
 )
+from tenantsim.model.arrays import Floats
 from tenantsim.model.errors import InputError
-from tenantsim.model.history import Flags, Floats, LeaseEvent, LeaseEvents
+from tenantsim.model.history import Flags, LeaseEvent, LeaseEvents
 
 ENOUGH = 20  # choices, or finished voids, for a sector to have a figure of its own
 _DAY = 12 / 365  # in months

@@ -14,7 +14,7 @@ import numpy as np
 from scipy import linalg, optimize, special
 
 from tenantsim.core import copulas, frailty
-from tenantsim.model.history import Floats
+from tenantsim.model.arrays import Floats
 
 _REACH = 7.0  # of the grid, in standard deviations
 _TINY = 1e-300

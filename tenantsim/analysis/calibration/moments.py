@@ -7,8 +7,8 @@ import numpy as np
 
 from tenantsim.analysis.calibration.intervals import jackknife_error
 from tenantsim.core import joint
+from tenantsim.model.arrays import Floats
 from tenantsim.model.estimate import Estimate
-from tenantsim.model.history import Floats
 
 
 class Moments(NamedTuple):

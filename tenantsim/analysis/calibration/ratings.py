@@ -10,8 +10,9 @@ import numpy as np
 from scipy import sparse
 
 from tenantsim.analysis.calibration.intervals import TAIL, UNKNOWN, WEAK, Fitted, proportion
+from tenantsim.model.arrays import Floats
 from tenantsim.model.errors import InputError
-from tenantsim.model.history import DEFAULTED, WITHDRAWN, Floats, RatingRecords, Whole
+from tenantsim.model.history import DEFAULTED, WITHDRAWN, RatingRecords, Whole
 
 RESAMPLES = 1000
 _FEW_YEARS = 5  # below this, years are not resampled

@@ -7,7 +7,8 @@ from scipy import optimize, special
 
 from tenantsim.analysis.calibration.intervals import Z, likelihood_limit
 from tenantsim.analysis.calibration.mixture import Mixture, Parameters, independence
-from tenantsim.model.history import Flags, Floats
+from tenantsim.model.arrays import Floats
+from tenantsim.model.history import Flags
 from tenantsim.model.settings import MAX_THETA
 
 LEAST_STRENGTH = 1e-6  # the search stops here, and calls it independence

@@ -22,8 +22,9 @@ from tenantsim.analysis.calibration.intervals import (
     strength_note,
 )
 from tenantsim.core.joint import joint_default_probability
+from tenantsim.model.arrays import Floats
 from tenantsim.model.errors import InputError
-from tenantsim.model.history import DefaultTimes, Flags, Floats, Whole
+from tenantsim.model.history import DefaultTimes, Flags, Whole
 from tenantsim.model.settings import MAX_THETA
 
 _LEAST = 1e-3  # √θ at which the search stops, and calls it independence

@@ -22,11 +22,11 @@ from tenantsim.analysis.debt.tally import (
 )
 from tenantsim.analysis.run import DECILES, Run
 from tenantsim.core.debt_layout import RATIOS
-from tenantsim.core.statistics import Floats
 from tenantsim.engines.batches import Progress, Workers
 from tenantsim.engines.calendar import add_months
 from tenantsim.engines.debt import Debt, prepare_debt
 from tenantsim.engines.engine import Engine
+from tenantsim.model.arrays import Floats
 from tenantsim.model.estimate import Estimate
 from tenantsim.model.settings import Loan, Tranche
 

@@ -13,11 +13,12 @@ import numpy as np
 
 from tenantsim.analysis.run import heading
 from tenantsim.core import statistics
-from tenantsim.core.statistics import Floats, LossSample
+from tenantsim.core.statistics import LossSample
 from tenantsim.engines.batches import Progress, Workers, split
 from tenantsim.engines.debt import Debt
 from tenantsim.engines.engine import Engine
 from tenantsim.engines.prepare import Setup
+from tenantsim.model.arrays import Floats
 from tenantsim.model.estimate import Estimate
 from tenantsim.model.settings import Loan
 

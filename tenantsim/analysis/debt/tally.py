@@ -6,9 +6,9 @@ from typing import Self
 import numpy as np
 
 from tenantsim.core.debt_layout import ARREARS, LTV, RATIOS, REPAID
-from tenantsim.core.statistics import Floats
 from tenantsim.engines.debt import Debt, claims
 from tenantsim.engines.outcomes import Outcomes
+from tenantsim.model.arrays import Floats
 from tenantsim.model.estimate import Estimate
 from tenantsim.model.scenario import Scenario
 

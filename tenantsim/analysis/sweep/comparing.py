@@ -15,9 +15,10 @@ from tenantsim.analysis.sweep.families import Family
 from tenantsim.analysis.sweep.paired import Figure
 from tenantsim.analysis.sweep.points import Point, Runner, gather_warnings
 from tenantsim.core.layout import CAUSES
-from tenantsim.core.statistics import Floats, LossSample
+from tenantsim.core.statistics import LossSample
 from tenantsim.engines.batches import Progress, Workers
 from tenantsim.engines.prepare import Setup
+from tenantsim.model.arrays import Floats
 from tenantsim.model.errors import InputError
 from tenantsim.model.estimate import Estimate
 from tenantsim.model.portfolio import Portfolio

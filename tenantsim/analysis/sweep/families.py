@@ -6,7 +6,7 @@ from typing import Any
 
 from tenantsim.core.joint import default_correlation, joint_default_probability, matching_parameter
 from tenantsim.engines.prepare import Setup
-from tenantsim.engines.prepare_credit import _parameters
+from tenantsim.engines.prepare_credit import copula_parameters
 from tenantsim.model.errors import InputError
 from tenantsim.model.scenario import Scenario
 
@@ -70,7 +70,7 @@ def families(setup: Setup) -> list[Family]:
     given, names = setup.scenario.dependence, setup.scale.names
     pds = {name: float(p) or _LEAST_PD for name, p in zip(names, setup.scale.pd, strict=True)}
     can_default = {name for name, p in zip(names, setup.scale.pd, strict=True) if p}
-    own = dict(zip(names, _parameters(setup.scale, given, []), strict=True))
+    own = dict(zip(names, copula_parameters(setup.scale, given, []), strict=True))
     joints = {
         name: joint_default_probability(given.copula, p, own[name], given.df) for name, p in pds.items()
     }

@@ -14,7 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tenantsim.core import statistics
-from tenantsim.core.statistics import Floats, LossSample
+from tenantsim.core.statistics import LossSample
+from tenantsim.model.arrays import Floats
 from tenantsim.model.estimate import Estimate
 
 _RESAMPLES = 256

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import stats
 
-from tenantsim.core.statistics import Floats
+from tenantsim.model.arrays import Floats
 
 ORDERS = ("first_order", "total_order")
 _RESAMPLES = 999

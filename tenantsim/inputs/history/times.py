@@ -20,8 +20,9 @@ from tenantsim.inputs.numbers import Number, parse_number
 from tenantsim.inputs.rows import Column
 from tenantsim.inputs.table import Document, Table
 from tenantsim.inputs.words import plain
+from tenantsim.model.arrays import Floats
 from tenantsim.model.errors import InputError
-from tenantsim.model.history import DefaultTimes, Flags, Floats
+from tenantsim.model.history import DefaultTimes, Flags
 from tenantsim.model.settings import PortfolioSettings
 
 _OUTLASTED = re.compile(r"^[>≥]=? ?|(?<=\d) ?\+$")

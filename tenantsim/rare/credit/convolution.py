@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tenantsim.core.jit import kernel, routine
-from tenantsim.core.statistics import Floats
+from tenantsim.model.arrays import Floats
 
 Wholes = NDArray[np.int64]
 _SCALE = 2.0**600  # masses are carried this much larger, clear of subnormal floats, which are slow

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tenantsim.core.statistics import Floats
+from tenantsim.model.arrays import Floats
 from tenantsim.rare.credit.factors import Factors
 from tenantsim.rare.credit.lattice import SLACK, common_unit, round_unit, rounding_note
 from tenantsim.rare.credit.quadrature import NEAR_ENOUGH, Convolution, nodes

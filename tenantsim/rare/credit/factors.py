@@ -12,7 +12,7 @@ from scipy import special
 
 from tenantsim.core import copulas
 from tenantsim.core.jit import kernel
-from tenantsim.core.statistics import Floats
+from tenantsim.model.arrays import Floats
 from tenantsim.model.book import BookModel
 from tenantsim.rare.credit.twist import SMALLEST_PD
 

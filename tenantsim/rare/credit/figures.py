@@ -7,7 +7,8 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from tenantsim.core.statistics import Floats, LossSample
+from tenantsim.core.statistics import LossSample
+from tenantsim.model.arrays import Floats
 from tenantsim.model.estimate import Estimate
 from tenantsim.rare.credit import checks
 from tenantsim.rare.credit.lattice import SLACK, Distribution, common_unit

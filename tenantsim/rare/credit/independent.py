@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tenantsim.core.draws import entity_key
-from tenantsim.core.statistics import Floats
+from tenantsim.model.arrays import Floats
 from tenantsim.model.errors import InputError, TenantsimWarning
 from tenantsim.model.estimate import Estimate
 from tenantsim.rare.credit import checks, sequential

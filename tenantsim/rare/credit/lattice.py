@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from tenantsim.core.statistics import Floats
+from tenantsim.model.arrays import Floats
 
 SLACK = 1e-12  # a sum that is this close to a threshold, relatively, has reached it
 _FINEST = 1e9  # units in the largest amount

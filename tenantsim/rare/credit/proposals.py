@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import logsumexp, ndtri
 
-from tenantsim.core.statistics import Floats
+from tenantsim.model.arrays import Floats
 from tenantsim.rare.credit.factors import REACH, Factors
 from tenantsim.rare.credit.twist import aimed, tail_bound, within_reach
 

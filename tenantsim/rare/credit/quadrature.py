@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from tenantsim.core.statistics import Floats
+from tenantsim.model.arrays import Floats
 from tenantsim.rare.credit.convolution import Wholes, convolve, defaults_in_tail
 from tenantsim.rare.credit.factors import REACH, Factors
 from tenantsim.rare.credit.lattice import Distribution

@@ -19,7 +19,7 @@ from scipy.special import xlogy
 
 from tenantsim.core.draws import exponential, path_state, stream
 from tenantsim.core.jit import kernel, routine
-from tenantsim.core.statistics import Floats
+from tenantsim.model.arrays import Floats
 from tenantsim.rare.credit.convolution import Wholes
 from tenantsim.rare.credit.factors import log_gamma_quantile
 from tenantsim.rare.credit.lattice import Distribution
@@ -152,7 +152,8 @@ class SectorSampler:
 
     def __init__(self, obligors: Obligors, sectors: Sectors, aim: float, seed: int) -> None:
         self.obligors, self._variances, self._seed = obligors, sectors.variances, seed
-        self._theta, self.least_pds = sectors.tilt_to(aim), np.zeros(obligors.pd.size)
+        self._theta = sectors.tilt_to(aim)
+        self.least_pds: Floats = np.zeros(obligors.pd.size)
         self._cumulant, _, means = sectors.cumulant(self._theta)
         self._intensities = sectors.intensities * means * np.exp(self._theta * sectors.sizes)[:, None]
 

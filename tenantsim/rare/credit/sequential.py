@@ -11,7 +11,7 @@ import numpy as np
 
 from tenantsim.core.draws import path_state, stream, uniform
 from tenantsim.core.jit import kernel, rule
-from tenantsim.core.statistics import Floats
+from tenantsim.model.arrays import Floats
 from tenantsim.model.errors import InputError
 from tenantsim.rare.credit import tail_tables
 from tenantsim.rare.credit.lattice import SLACK, common_unit, steps_to

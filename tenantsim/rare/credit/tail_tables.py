@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import log_ndtr
 
 from tenantsim.core.jit import kernel, routine, rule
-from tenantsim.core.statistics import Floats
+from tenantsim.model.arrays import Floats
 
 _MOST_CELLS = 2_000_000
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from tenantsim.core.jit import kernel, routine, rule
-from tenantsim.core.statistics import Floats
+from tenantsim.model.arrays import Floats
 
 SMALLEST_PD = 1e-305
 

@@ -12,7 +12,8 @@ from scipy.special import logsumexp
 
 from tenantsim.core.draws import entity_key, normal, path_state, stream, uniform
 from tenantsim.core.jit import kernel
-from tenantsim.core.statistics import Floats, LossSample
+from tenantsim.core.statistics import LossSample
+from tenantsim.model.arrays import Floats
 from tenantsim.rare.credit.factors import Factors
 from tenantsim.rare.credit.lattice import SLACK
 from tenantsim.rare.credit.proposals import Mixture, TailBound
@@ -68,7 +69,7 @@ class FactorSampler:
         self.obligors, self._factors, self._mixture = obligors, factors, mixture
         sizes, self._aim = aimed(obligors.sizes, aim)
         self._capped, self._seed = obligors._replace(sizes=sizes), seed
-        self.least_pds = np.zeros(obligors.pd.size)
+        self.least_pds: Floats = np.zeros(obligors.pd.size)
 
     def points(self, paths: Paths) -> Floats:
         return self._mixture.points(*factor_draws(self._seed, paths, self._factors.count))

@@ -9,12 +9,12 @@ from functools import partial
 import numpy as np
 
 from tenantsim.core.layout import CAUSES, HOLDING, LETTING, RENT, TURNOVER
-from tenantsim.core.statistics import Floats
 from tenantsim.engines.batches import split
 from tenantsim.engines.debt import Debt, part_names, prepare_debt
 from tenantsim.engines.engine import Engine
 from tenantsim.engines.outcomes import Outcomes
 from tenantsim.engines.prepare import Setup
+from tenantsim.model.arrays import Floats
 from tenantsim.model.errors import InputError, unknown
 from tenantsim.rare.lease.objective import Objective
 from tenantsim.rare.lease.values import Focus
@@ -61,5 +61,4 @@ def debt_objective(setup: Setup, name: str) -> Objective:
     pools = sorted(set().union(*map(debt.security, [part] if part < loans else range(loans))))
     secured = np.isin(letting.spaces["pool"], pools).astype(float)
     focus = Focus(_quarter_weights(setup, debt, part, pools), secured, np.ones(len(CAUSES)))
-    terms = np.array([True, False, letting.clock.volatile])
-    return Objective(partial(_loss, debt, part), partial(_distress, debt, part), focus, np.inf, terms)
+    return Objective(partial(_loss, debt, part), partial(_distress, debt, part), focus, np.inf)

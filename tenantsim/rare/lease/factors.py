@@ -11,12 +11,13 @@ from scipy import sparse, special
 from tenantsim.core import copulas
 from tenantsim.core.factor_bends import CENTRES, EDGES, STEP
 from tenantsim.core.layout import ECONOMY_SLOT, FIRST_GRADE_SLOT, RENT_SLOT, SCALE_SLOT, Model
-from tenantsim.core.statistics import Floats
 from tenantsim.core.tilt import Survey
 from tenantsim.core.world import blend
+from tenantsim.model.arrays import Floats
 from tenantsim.rare.lease.outlook import Chances, age_edges, default_by_age
 
 PLAIN = np.diff(EDGES)
+_blend = blend.py_func  # type: ignore[attr-defined]  # uncompiled, the rule takes arrays
 _BUCKET_GROWTH = 8  # buckets for each e-fold in rank: the largest entities stand alone
 _SCALE_STRIDE = 4  # the t family's scale is surveyed on a coarser grid
 
@@ -48,6 +49,11 @@ def _capped(logs: Floats, deepest: float) -> Floats:
     return logs[..., np.maximum(np.arange(len(CENTRES)), round((deepest - CENTRES[0]) / STEP))]
 
 
+def economy_terms(z: Floats) -> Floats:
+    """[..., term]: a tilt that is a sum of these is straight in Z, but for bends at -1 and -2.5."""
+    return np.stack([z, np.minimum(z + 1, 0), np.minimum(z + 2.5, 0)], axis=-1)
+
+
 class Factors:
     def __init__(self, model: Model, sizes: Floats) -> None:
         """`sizes` [space] ranks the entities by what they can lose."""
@@ -59,15 +65,15 @@ class Factors:
         self.buckets, self.members, self.sector_of = self._bucket(sizes)
 
         def read(grade_factor: Floats | float, sector_factor: Floats | float) -> sparse.csr_array:
-            factor = blend.py_func(cycle.linkage, CENTRES[:, None], grade_factor)
-            return _reader(blend.py_func(cycle.sector_share, sector_factor, factor))
+            factor = _blend(cycle.linkage, CENTRES[:, None], grade_factor)
+            return _reader(_blend(cycle.sector_share, sector_factor, factor))
 
         self.by_grade, self.by_sector, self.by_neither = (
             read(CENTRES, 0.0),
             read(0.0, CENTRES),
             read(0.0, 0.0),
         )
-        self.by_shock = _reader(blend.py_func(cycle.persistence**2, CENTRES[:, None], CENTRES))
+        self.by_shock = _reader(_blend(cycle.persistence**2, CENTRES[:, None], CENTRES))
         self.by_scale = _reader(CENTRES, self.scales).toarray()
 
     def _conditional_chances(self) -> Floats:
@@ -106,7 +112,7 @@ class Factors:
 
     def plain(self) -> tuple[Floats, Chances]:
         table = np.einsum("gszo,z,s->go", self.given, PLAIN, PLAIN @ self.by_scale)
-        tables = np.tile(EDGES, (self.years, len(self.model.cycle.keys), len(CENTRES), 1))
+        tables = np.tile(EDGES, (self.years, len(CENTRES), len(self.model.cycle.keys), 1))
         return tables, Chances(self.ages, np.tile(table, (self.years, 1, 1)))
 
     def _scores(self, sums: Floats) -> Floats:
@@ -152,26 +158,25 @@ class Factors:
     def fit(self, sums: Floats, depth: float, extra: Floats) -> tuple[Floats, Chances]:
         """The cumulated tables, and the mean chances under them.
 
-        `depth` is -ln P(event). `extra` [year, term] adds to the log tilt a·Z + b·Z² + c·(the rent's own shock).
+        `depth` is -ln P(event). `extra` [year, term] adds `economy_terms`, then the rent's shock.
         """
         cycle, size = self.model.cycle, len(CENTRES)
         deepest = float(special.ndtri(np.exp(-depth) / self.years))
         tables = np.empty((self.years, len(cycle.keys), size, size))
-        scales, later = np.empty((self.years, size, len(self.scales))), np.zeros(size)
+        scales = np.empty((self.years, size, len(self.scales)))
+        later: Floats = np.zeros(size)
         for year in reversed(range(self.years)):
             potential, scales[year] = self._beneath(self._scores(sums[:, year]), deepest, tables[year])
-            potential = _capped(
-                potential + extra[year, 0] * CENTRES + extra[year, 1] * CENTRES**2 + later, deepest
-            )
+            potential = _capped(potential + np.dot(economy_terms(CENTRES), extra[year, :-1]) + later, deepest)
             if year < len(cycle.fixed):
                 potential = np.zeros(size)
             shifted = (
                 (self.by_shock @ potential).reshape(size, size) if year else np.tile(potential, (size, 1))
             )
             tables[year, ECONOMY_SLOT], later = _tilted(shifted)
-            tables[year, RENT_SLOT] = _tilted(extra[year, 2] * CENTRES)[0]
-        cumulated = np.zeros((*tables.shape[:-1], size + 1))
-        np.cumsum(tables, axis=-1, out=cumulated[..., 1:])
+            tables[year, RENT_SLOT] = _tilted(extra[year, -1] * CENTRES)[0]
+        cumulated = np.zeros((self.years, size, len(cycle.keys), size + 1))
+        np.cumsum(tables.swapaxes(1, 2), axis=-1, out=cumulated[..., 1:])
         cumulated[..., -1] = 1.0
         return cumulated, self._mean_chances(tables, scales)
 

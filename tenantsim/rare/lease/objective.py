@@ -7,10 +7,10 @@ from functools import partial
 import numpy as np
 
 from tenantsim.core.layout import CAUSES
-from tenantsim.core.statistics import Floats
 from tenantsim.core.tilt import NODE
 from tenantsim.engines.outcomes import Outcomes
 from tenantsim.engines.prepare import Setup
+from tenantsim.model.arrays import Floats
 from tenantsim.model.errors import InputError, unknown
 from tenantsim.rare.lease.ceiling import loss_ceiling
 from tenantsim.rare.lease.values import Focus
@@ -22,9 +22,6 @@ class Objective:
     score: Callable[[Outcomes], Floats]  # what the sampler steers by: the loss, or a smooth stand-in for it
     focus: Focus  # the score, as nearly as it can be written as a weighted sum of lost income
     ceiling: float  # no path can lose more
-    market_terms: (
-        np.ndarray
-    )  # whether the score depends on Z, Z² and the rent's shock other than through credit
 
 
 def _weighted(causes: Floats, outcomes: Outcomes) -> Floats:
@@ -35,12 +32,10 @@ def lease_objective(setup: Setup, cause: str | None) -> Objective:
     """The portfolio's loss, or the part of it that has one cause."""
     if cause not in (None, *CAUSES):
         raise InputError(unknown("cause", str(cause), CAUSES))
-    letting, market = setup.model.letting, setup.scenario.market
+    letting = setup.model.letting
     causes = np.array([cause in (None, name) for name in CAUSES], dtype=float)
     middles = np.arange(NODE / 2, letting.clock.horizon, NODE)
     focus = Focus(np.exp(-letting.clock.discount * middles), np.ones(len(letting.spaces)), causes)
-    linked = market.void_sensitivity or market.renewal_sensitivity or market.rent_volatility
-    terms = np.array([linked, market.void_sensitivity, market.rent_volatility], dtype=bool)
     return Objective(
-        partial(_weighted, causes), partial(_weighted, causes), focus, loss_ceiling(setup.model, cause), terms
+        partial(_weighted, causes), partial(_weighted, causes), focus, loss_ceiling(setup.model, cause)
     )

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from tenantsim.core import copulas
-from tenantsim.core.layout import LANES, Credit
-from tenantsim.core.statistics import Floats
+from tenantsim.core.layout import LANES, Credit, padded
 from tenantsim.core.tilt import NODE, Values
+from tenantsim.model.arrays import Floats
 
 
 class Chances(NamedTuple):
@@ -50,34 +50,36 @@ def _interpolate(table: Floats, grid: Floats, points: Floats) -> Floats:
     return table[..., low] + (position - low) * (table[..., low + 1] - table[..., low])
 
 
-def new_tenant_risk(credit: Credit, chances: Chances) -> tuple[Floats, Floats]:
-    """The chance of default [year, later year, grade], and over the mix of grades [year, age in nodes]."""
+def _padded(rows: Floats, grades: int) -> Floats:
+    return np.pad(rows, ((0, 0), (0, 0), (0, padded(grades) - rows.shape[2])))
+
+
+def new_tenant_risk(credit: Credit, chances: Chances) -> tuple[Floats, Floats, Floats]:
+    """`Values.risk` and `starting_risk`, and the chance of default [year, age] over the mix of grades."""
     years, grades, bins = *chances.table.shape[:2], len(chances.ages) - 1
-    risk = np.zeros((years + 1, years + 2, grades))
+    nodes = NODE * np.arange(4 * years + 1)
+    risk = np.zeros((years + 1, len(nodes), grades))  # from the start of a year, by the grade then
     for year in reversed(range(years)):
-        defaults, moves = chances.table[year, :, :bins], chances.table[year, :, bins:]
+        by_age = np.pad(chances.table[year, :, :bins].cumsum(axis=1), ((0, 0), (1, 0)))
+        risk[year] = _interpolate(by_age, chances.ages, nodes - 12 * year).T
         if credit.annual:
-            risk[year, year + 1 :] = defaults.sum(axis=1) + risk[year + 1, year + 1 :, 1:] @ moves.T
-        else:
-            by_age = np.pad(defaults.cumsum(axis=1), ((0, 0), (1, 0)))
-            risk[year, year:] = _interpolate(by_age, chances.ages, 12.0 * np.arange(years + 2 - year)).T
-    mixed = risk[..., 1:] @ np.diff(np.minimum(credit.starts[-1, : grades - 1], 1), prepend=0)
-    ages = np.arange(4 * years + 1) * NODE / 12
-    return risk, np.array(
-        [np.interp(year + ages, np.arange(years + 2), mixed[year]) for year in range(years)]
-    )
+            risk[year] += np.einsum("nh,gh->ng", risk[year + 1, :, 1:], chances.table[year, :, bins:])
+    risk = np.minimum(risk, 1.0)
+    mixed = (risk[..., 1:] * np.diff(np.minimum(credit.starts[-1, : grades - 1], 1), prepend=0)).sum(axis=2)
+    by_age = np.array([np.interp(12 * year + nodes, nodes, mixed[year]) for year in range(years)])
+    return _padded(risk[1:], grades), _padded(risk[:-1, :, 1:], grades), by_age
 
 
 def tenant_outlook(credit: Credit, chances: Chances, fail: Floats) -> Floats:
     """`Values.outlook`, from the value of each tenant's default at each node, relative to none."""
     years, grades, bins = *chances.table.shape[:2], len(chances.ages) - 1
     nodes, middles = NODE * np.arange(fail.shape[1]), (chances.ages[1:] + chances.ages[:-1]) / 2
-    outlook, later = np.ones((len(fail), years + 1, grades)), np.ones((len(fail), grades - 1))
+    outlook, later = np.ones((years + 1, len(fail), padded(grades))), np.ones((len(fail), grades - 1))
     for year in reversed(range(years if credit.annual else 1)):
         table, by_age = chances.table[year, 1:], _interpolate(fail, nodes, 12 * year + middles)
         timing = table[:, :bins].sum(axis=0) + 1e-300
-        outlook[:, year, 0] = (by_age * (timing / timing.sum())).sum(axis=1)
-        outlook[:, year, 1:] = later
+        outlook[year, :, 0] = (by_age * (timing / timing.sum())).sum(axis=1)
+        outlook[year, :, 1:grades] = later
         later = np.einsum("to,go->tg", np.hstack([by_age, later]), table)
-    outlook[:, years, 1:] = later
+    outlook[years, :, : grades - 1] = later
     return outlook

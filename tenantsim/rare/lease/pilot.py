@@ -10,17 +10,18 @@ import numpy as np
 from scipy import special
 
 from tenantsim.core.layout import RENT_SLOT, Model
-from tenantsim.core.statistics import Floats
 from tenantsim.engines.batches import Workers, split
 from tenantsim.engines.outcomes import block_size
 from tenantsim.engines.tilted import NO_SURVEY, Measure, run_tilted
-from tenantsim.rare.lease.factors import Factors
+from tenantsim.model.arrays import Floats
+from tenantsim.rare.lease.factors import Factors, economy_terms
 from tenantsim.rare.lease.objective import Objective
 from tenantsim.rare.lease.outlook import Chances, coarsened
 from tenantsim.rare.lease.values import Focus, fit_values
 
 _ABOVE = 0.45  # the share of a sampler's paths that should reach its target
 _CLOSE = 0.25  # in standard deviations: near enough to a target
+_RIDGE = 10.0  # in paths
 _MOST_ROUNDS = 12  # for one target
 _DEEPEST = 45.0  # -ln of the smallest probability that is sought
 
@@ -59,7 +60,7 @@ def _try(
     numbers = -1 - np.array(paths, dtype=np.int64)  # never the paths of the estimate
     outcomes, trace = run_tilted(model, measure, numbers, np.ones(len(paths), bool), survey=survey)
     economy = outcomes.years["economy"]
-    terms = np.stack([economy, economy**2, trace.normals[:, :, RENT_SLOT]], axis=2)
+    terms = np.concatenate([economy_terms(economy), trace.normals[:, :, RENT_SLOT, None]], axis=2)
     return _Trial(objective.score(outcomes), objective.loss(outcomes), trace.log_ratios, terms, survey.sums)
 
 
@@ -71,7 +72,7 @@ class Pilot:
         self.size = min(max(paths // 120, 200), 2000)
         self.paths = spent
         self.factors = Factors(model, model.letting.spaces["market"] * objective.focus.spaces)
-        self.extra = np.zeros((self.factors.years, 3))  # for each unit of τ
+        self.extra = np.zeros((self.factors.years, 4))  # for each unit of τ
         tables, chances = self.factors.plain()
         measure = Measure(coarsened(fit_values(model, objective.focus, 0.0, chances)), tables)
         self.seen: list[tuple[Floats, Floats]] = []
@@ -85,7 +86,7 @@ class Pilot:
         blocks = [range(self.paths + block.start, self.paths + block.stop) for block in split(count, size)]
         self.paths += count
         *by_path, sums = zip(*self.workers.map(job, blocks), strict=True)
-        return _Trial(*map(np.concatenate, by_path), reduce(add, sums) / count)
+        return _Trial._make([*map(np.concatenate, by_path), reduce(add, sums) / count])
 
     def _assess(self, tau: float, chances: Chances, tables: Floats, trial: _Trial) -> Sampler:
         self.seen.append((trial.scores, trial.losses))
@@ -95,22 +96,26 @@ class Pilot:
         return Sampler(tau, self.objective.focus, chances, tables, scores, max(float(depth), 0.0))
 
     def _learn(self, tau: float, trial: _Trial) -> None:
-        """Under a perfect tilt τ·score + log ratio is constant. Regress what is left of it on the market's factors."""
-        used = self.objective.market_terms
-        if used.any():
-            terms = trial.terms[:, :, used].reshape(len(trial.scores), -1)
-            terms, left = terms - terms.mean(axis=0), tau * trial.scores + trial.log_ratios
-            ridge = 0.1 * len(left) * np.eye(terms.shape[1])
-            slopes = np.linalg.solve(terms.T @ terms + ridge, terms.T @ (left - left.mean()))
-            self.extra[:, used] += np.clip(slopes, -1, 1).reshape(len(self.extra), -1) / tau
+        """Under a perfect tilt τ·score + log ratio is constant. Regress what is left of it on the economy.
+
+        That picks up what the survey cannot see: the market's links to the economy, a property's value
+        at a loan's maturity, and a space that loses tenant after tenant in one crisis.
+        """
+        terms, left = trial.terms.reshape(len(trial.scores), -1), tau * trial.scores + trial.log_ratios
+        terms, left = terms - terms.mean(axis=0), left - left.mean()
+        slopes = np.linalg.solve(terms.T @ terms + _RIDGE * np.eye(terms.shape[1]), terms.T @ left)
+        unexplained = np.sum((left - terms @ slopes) ** 2)
+        by_chance = unexplained * terms.shape[1] / max(len(left) - terms.shape[1], 1)
+        explained = np.sum(left**2) - unexplained
+        if explained - by_chance > max(0.2 * len(left), 2 * by_chance):
+            self.extra += (1 - by_chance / explained) * slopes.reshape(self.extra.shape) / tau
 
     def _round(self, tau: float, depth: float) -> Sampler:
         near = min(self.tried, key=lambda sampler: abs(sampler.tau - tau))
         chances = self.next_chances if near is self.tried[-1] else near.chances
         values = fit_values(self.model, self.objective.focus, tau, chances)
         survey = self._run(Measure(values, near.factors), self.size // 4, survey=True)
-        extra = np.minimum(tau * self.extra, [np.inf, 0.3, np.inf])
-        tables, self.next_chances = self.factors.fit(survey.sums, depth, extra)
+        tables, self.next_chances = self.factors.fit(survey.sums, depth, tau * self.extra)
         trial = self._run(Measure(coarsened(values), tables), self.size)
         self._learn(tau, trial)
         self.tried.append(self._assess(tau, chances, tables, trial))

@@ -18,7 +18,7 @@ from scipy import special
 
 from tenantsim.core import draws
 from tenantsim.core.jit import kernel
-from tenantsim.core.statistics import Floats
+from tenantsim.model.arrays import Floats
 from tenantsim.rare.lease.pilot import Pilot, Sampler
 
 DEFENSIVE = 0.04

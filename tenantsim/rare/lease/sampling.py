@@ -9,12 +9,13 @@ import numpy as np
 from scipy import special
 
 from tenantsim.core.layout import DEFAULTS, TERMINATIONS, Model
-from tenantsim.core.statistics import Floats, LossSample
+from tenantsim.core.statistics import LossSample
 from tenantsim.engines.batches import Progress, Workers, split
 from tenantsim.engines.outcomes import block_size
 from tenantsim.engines.parts import Parts
 from tenantsim.engines.prepare import Setup
 from tenantsim.engines.tilted import Measure, bent_draws, run_tilted
+from tenantsim.model.arrays import Floats
 from tenantsim.model.estimate import Estimate
 from tenantsim.rare.lease.objective import Objective
 from tenantsim.rare.lease.plan import Plan

@@ -12,11 +12,12 @@ import numpy as np
 from tenantsim.core import books
 from tenantsim.core.bends import signed_value
 from tenantsim.core.jit import kernel, routine, rule
+from tenantsim.core.lanes import aligned
 from tenantsim.core.layout import ACCOUNT, DEFAULT, EXPIRY, RENT_CHANGE, Letting, Model
 from tenantsim.core.leasing import Record
-from tenantsim.core.statistics import Floats
 from tenantsim.core.tilt import (
     BREAK_EARLY,
+    FAIL,
     FAIL_SIGNED,
     LEAVE,
     NODE,
@@ -26,9 +27,10 @@ from tenantsim.core.tilt import (
     Values,
     at,
 )
+from tenantsim.model.arrays import Floats
 from tenantsim.rare.lease.outlook import Chances, age_marks, new_tenant_risk, tenant_outlook
 
-_LIMIT = 200.0  # of any log value, which keeps products of a few finite
+_LIMIT = 80.0  # of any log value, which a single float must hold
 _VOID_CAUSES = 3
 
 
@@ -50,6 +52,13 @@ class _Prices(NamedTuple):
 @rule
 def _exp(x: float) -> float:
     return math.exp(min(max(x, -_LIMIT), _LIMIT))
+
+
+@rule
+def _weights(focus: Focus, space: int) -> tuple[float, float, float, float]:
+    """By cause."""
+    share, causes = focus.spaces[space], focus.causes
+    return share * causes[0], share * causes[1], share * causes[2], share * causes[3]
 
 
 @rule
@@ -104,20 +113,19 @@ def _void_slope(space: Record, prices: _Prices, weight: float, log_term: Floats,
 
 
 @kernel
-def _market_values(
-    spaces: np.ndarray, prices: _Prices, focus: Focus, new_pd: Floats, values: Floats, fail: Floats
-) -> None:
-    """Spaces let at the market. `new_pd` [year of arrival, age in nodes] is a new tenant's chance of default."""
+def _market_values(spaces: np.ndarray, prices: _Prices, focus: Focus, new_pd: Floats, values: Floats) -> None:
+    """Spaces let at the market. `new_pd` [year of arrival, age] is a new tenant's chance of default."""
     nodes = values.shape[1]
     horizon = NODE * (nodes - 1)
     waiting, log_term = np.zeros((_VOID_CAUSES, nodes)), np.zeros(nodes)
     for index in range(len(spaces)):
-        space, table, failing = spaces[index], values[index], fail[index]
-        weights = focus.causes * focus.spaces[index]
+        space, table, failing = spaces[index], values[index], values[index, :, FAIL]
+        weights = _weights(focus, index)
         for node in range(nodes - 2, -1, -1):
             time, pd = NODE * node, new_pd[node // 4]
             end = min(time + space.term, horizon)
-            table[node, :VOID_SLOPE], failing[node] = table[node + 1, :VOID_SLOPE], failing[node + 1]
+            for kind in (LEAVE, FAIL, TERM):
+                table[node, kind] = table[node + 1, kind]
             for _ in range(2):  # short voids and terms make a node depend on itself
                 value, later = 0.0, node
                 while NODE * later < end:
@@ -155,15 +163,15 @@ def _signed_values(
     values: Floats,
     fail: Floats,
 ) -> None:
-    """Adds the rent above the market that a signed lease takes with it, and sums log h over each tenant's leases."""
-    nodes, tenants = values.shape[1], len(forced)
+    """Adds a signed lease's rent above the market, and sums log h over each tenant's leases."""
+    nodes = values.shape[1]
     for index in range(len(letting.spaces)):
         space, table = letting.spaces[index], values[index]
         if space.first_lease == space.end_lease:
             continue
         site = books.Site(space, accounts[0], letting.leases, letting.steps, entries, letting.clock)
         books.open_account(site, 0.5)
-        end, weights = accounts[0].final_end, focus.causes * focus.spaces[index]
+        end, weights = accounts[0].final_end, _weights(focus, index)
         above, deposit = 0.0, letting.leases[space.end_lease - 1].deposit
         deposit = min(deposit, space.market * (space.repossession + space.void_min + space.void_excess))
         for node in range(nodes - 2, -1, -1):
@@ -176,9 +184,7 @@ def _signed_values(
                 / NODE
             )
             table[node, BREAK_EARLY] = _exp(math.log(table[node, LEAVE]) + weights[RENT_CHANGE] * above)
-            table[node, FAIL_SIGNED] = _exp(
-                math.log(fail[tenants + index, node]) + weights[DEFAULT] * (above - cover)
-            )
+            table[node, FAIL_SIGNED] = _exp(math.log(table[node, FAIL]) + weights[DEFAULT] * (above - cover))
         for number in range(space.first_lease, space.end_lease):
             lease = letting.leases[number]
             breaks = letting.breaks[lease.first_break : lease.end_break]
@@ -199,15 +205,16 @@ def fit_values(model: Model, focus: Focus, tau: float, chances: Chances) -> Valu
     prices = _Prices(
         *(np.concatenate([[0.0], np.cumsum(tau * NODE * focus.quarters * g)]) for g in (1.0, growth))
     )
-    risk, new_pd = new_tenant_risk(credit, chances)
+    risk, starting_risk, new_pd = new_tenant_risk(credit, chances)
 
-    values = np.ones((len(letting.spaces), nodes, SPACE_VALUES))
-    fail = np.concatenate([np.zeros((tenants, nodes)), np.ones((len(letting.spaces), nodes))])
-    _market_values(letting.spaces, prices, focus, new_pd, values, fail[tenants:])
+    values = np.ones((len(letting.spaces), nodes, SPACE_VALUES), np.float32)
+    fail = np.zeros((tenants, nodes))
+    _market_values(letting.spaces, prices, focus, new_pd, values)
     forced = np.ascontiguousarray(credit.tenants["forced_default"])
     _signed_values(
         letting, np.zeros(1, ACCOUNT), books.blank_books(letting), prices, focus, forced, values, fail
     )
-    fail[:tenants] = np.exp(np.clip(fail[:tenants] - fail[:tenants, -1:], -_LIMIT, _LIMIT))
-    outlook = tenant_outlook(credit, chances, fail[:tenants])
-    return Values(values, fail, outlook, risk, chances.ages, age_marks(credit, chances.ages))
+    fail = np.exp(np.clip(fail - fail[:, -1:], -_LIMIT, _LIMIT))
+    outlook = tenant_outlook(credit, chances, fail)
+    tables = (values, fail.astype(np.float32), outlook, risk, starting_risk)
+    return Values._make([*map(aligned, tables), chances.ages, age_marks(credit, chances.ages)])

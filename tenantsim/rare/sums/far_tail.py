@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tenantsim.core.statistics import Floats
+from tenantsim.model.arrays import Floats
 
 LogDensity = Callable[[Floats], Floats]
 

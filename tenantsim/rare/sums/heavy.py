@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from tenantsim.core.statistics import Floats
+from tenantsim.model.arrays import Floats
 from tenantsim.rare.sums import kernels
 from tenantsim.rare.sums.counts import Count
 from tenantsim.rare.sums.far_tail import NEGLIGIBLE

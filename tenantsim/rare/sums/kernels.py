@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from tenantsim.core.draws import exponential, normal, path_state, stream, uniform
 from tenantsim.core.jit import kernel, routine, rule
-from tenantsim.core.statistics import Floats
+from tenantsim.model.arrays import Floats
 from tenantsim.rare.sums.table import Table, cell_at, value_at, value_in
 
 Counts = NDArray[np.int64]

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from tenantsim.core.statistics import Floats
+from tenantsim.model.arrays import Floats
 from tenantsim.rare.sums import table as tables
 from tenantsim.rare.sums.kernels import GAMMA, NORMAL, TABLE, Sampler
 from tenantsim.rare.sums.table import Cells, Table

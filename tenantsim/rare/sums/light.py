@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import optimize, special
 
-from tenantsim.core.statistics import Floats
+from tenantsim.model.arrays import Floats
 from tenantsim.rare.sums import kernels
 from tenantsim.rare.sums.counts import Count, Poisson
 from tenantsim.rare.sums.far_tail import NEGLIGIBLE

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Any, NamedTuple
 
-from tenantsim.core.statistics import Floats, mean_of_logs
+from tenantsim.core.statistics import mean_of_logs
+from tenantsim.model.arrays import Floats
 from tenantsim.model.errors import InputError, TenantsimWarning, unknown
 from tenantsim.model.estimate import Estimate
 from tenantsim.rare.sums.kernels import Draws

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.special import exprel
 
 from tenantsim.core.jit import rule
-from tenantsim.core.statistics import Floats
+from tenantsim.model.arrays import Floats
 
 _GUIDE_STEP = 2.0**-11
 _GUIDE_SIZE = 2**14

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tenantsim.core.statistics import Floats
+from tenantsim.model.arrays import Floats
 from tenantsim.rare.sums.far_tail import NEGLIGIBLE, FarTail, LogDensity, far_tail
 from tenantsim.rare.sums.table import Cells, Table, atoms, joined, log_exprel, log_tail
 
