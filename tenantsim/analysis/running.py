@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import closing
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -17,7 +18,7 @@ from tenantsim.engines.engine import Engine
 from tenantsim.engines.outcomes import Outcomes
 from tenantsim.engines.prepare_letting import PERIOD_MONTHS
 from tenantsim.model.arrays import Floats
-from tenantsim.model.scenario import given_keys
+from tenantsim.model.scenario import Scenario, given_keys
 from tenantsim.model.settings import Simulation
 
 Observer = Callable[[Outcomes], Any]
@@ -44,9 +45,20 @@ def _run_block(engine: Engine, observer: Observer | None, sampled: int, paths: r
 
 
 def _is_precise(causes: Floats, target: float) -> bool:
-    """Whether the mean loss and the 1-in-100 loss both have a relative standard error within `target`."""
+    """Whether the mean loss and the 1-in-100 loss both have a relative standard error within `target`.
+
+    A mean of 0 ± 0 is not precise: it may only be that no loss has been seen yet.
+    """
     losses = causes.sum(axis=1)
-    return all(e.se <= target * abs(e.value) for e in (statistics.mean(losses), LossSample(losses).var(0.99)))
+    mean, var = statistics.mean(losses), LossSample(losses).var(0.99)
+    return mean.value != 0 and all(e.se <= target * abs(e.value) for e in (mean, var))
+
+
+def with_cap(scenario: Scenario) -> Scenario:
+    """With a target error, `paths` is the most that may be run. Saying so lets a summary repeat the run."""
+    if scenario.simulation.target_error and "simulation.paths" not in given_keys(scenario):
+        return scenario.replace({"simulation.paths": _MOST_PATHS_FOR_TARGET})
+    return scenario
 
 
 def _cautions(settings: Simulation, causes: Floats, sampled: int) -> list[str]:
@@ -56,9 +68,8 @@ def _cautions(settings: Simulation, causes: Floats, sampled: int) -> list[str]:
             f"Deciles come from the first {sampled:,} of the {paths:,} paths; all other figures use them all."
         )
     if settings.target_error and not _is_precise(causes, settings.target_error):
-        found.append(
-            f"The target error of {settings.target_error:g} was not met in {paths:,} paths. Raise paths."
-        )
+        cure = "Raise paths." if causes.any() else "None had a loss: it is impossible, or a job for `tail`."
+        found.append(f"The target error of {settings.target_error:g} was not met in {paths:,} paths. {cure}")
     thin = [level for level in LEVELS if paths * (1 - level) < 9.99]
     if thin:
         found.append(
@@ -72,11 +83,9 @@ def run(
     engine: Engine, workers: Workers, progress: Progress | None = None, observer: Observer | None = None
 ) -> Run:
     """`observer` sees each block's outcomes on the worker; what it returns is merged, in order, with `+`."""
-    setup = engine.setup
-    settings = setup.scenario.simulation
+    setup = replace(engine.setup, scenario=with_cap(engine.setup.scenario))
+    engine, settings = replace(engine, setup=setup), setup.scenario.simulation
     target, paths = settings.target_error, settings.paths
-    if target and "simulation.paths" not in given_keys(setup.scenario):
-        paths = _MOST_PATHS_FOR_TARGET
     shape = (12 * settings.years // PERIOD_MONTHS[settings.period], len(MEASURES))
     sampled = np.empty((min(paths, _KEPT_FOR_DECILES // (shape[0] * shape[1])), *shape))
     per_path = np.empty((paths, len(CAUSES) + 2))

@@ -19,12 +19,15 @@ from tenantsim.model.estimate import Estimate
 from tenantsim.model.scenario import Scenario
 from tenantsim.model.settings import Stress
 
+_FEWEST_SCRIPTED_PATHS = 20  # for each tenant; SimPy is too slow to give them all REPLAYED_PATHS
+
 
 @dataclass(frozen=True)
 class StressTest:
     base: Run  # the same paths without [stress]
     change: Estimate  # the stress's mean loss less the base's, path by path
     failure_costs: dict[str, Estimate]  # tenant → the mean extra loss if it fails at once; largest first
+    failure_paths: int  # behind those costs
 
 
 def is_stressed(scenario: Scenario) -> bool:
@@ -47,37 +50,54 @@ def _rounds(setup: Setup) -> np.ndarray:
     return rounds
 
 
-def _extra_loss(base: Setup, failed: Setup, holds: sparse.csr_array, paths: range) -> Moments:
-    before, after = (Engine(setup).run(paths, by_space=True)[0].by_space for setup in (base, failed))
+def _failing(engine: Engine, chosen: np.ndarray) -> Engine:
+    """The same engine, with the chosen tenants defaulting at once."""
+    model = engine.setup.model
+    tenants = model.credit.tenants.copy()
+    tenants["forced_default"][chosen] = 0.0
+    model = model._replace(credit=model.credit._replace(tenants=tenants))
+    return replace(engine, setup=replace(engine.setup, model=model))
+
+
+def _extra_loss(base: Engine, failed: Engine, holds: sparse.csr_array, paths: range) -> Moments:
+    before, after = (engine.run(paths, by_space=True)[0].by_space for engine in (base, failed))
     return Moments.of((after - before).sum(axis=2) @ holds)
 
 
-def failure_costs(setup: Setup, paths: int, workers: Workers) -> dict[str, Estimate]:
+def _costs_in_rounds(engine: Engine, paths: int, workers: Workers) -> dict[int, Estimate]:
     """A default touches only its own spaces, so tenants that share none can all fail in one simulation."""
-    rows, rounds, costs = setup.contracts, _rounds(setup), {}
+    rows, rounds, costs = engine.setup.contracts, _rounds(engine.setup), {}
     pairs = (np.ones(len(rows.leases), dtype=bool), (rows.lease_space, rows.leases["tenant"]))
     holds = sparse.csr_array(pairs, shape=(len(rows.spaces), len(rows.tenants)))
     for number in range(rounds.max(initial=-1) + 1):
-        tenants = setup.model.credit.tenants.copy()
-        tenants["forced_default"][rounds == number] = 0.0
-        failed = replace(
-            setup, model=setup.model._replace(credit=setup.model.credit._replace(tenants=tenants))
-        )
-        blocks = split(paths, Engine(setup).block_size(by_space=True))
-        extra = reduce(add, workers.map(partial(_extra_loss, setup, failed, holds), blocks))
+        job = partial(_extra_loss, engine, _failing(engine, rounds == number), holds)
+        extra = reduce(add, workers.map(job, split(paths, engine.block_size(by_space=True))))
         means, errors = extra.mean, extra.se
-        for tenant in np.flatnonzero(rounds == number):
-            costs[rows.tenants[tenant].name] = Estimate(float(means[tenant]), float(errors[tenant]))
-    return dict(sorted(costs.items(), key=lambda item: -item[1].value))
+        for tenant in np.flatnonzero(rounds == number).tolist():
+            costs[tenant] = Estimate(float(means[tenant]), float(errors[tenant]))
+    return costs
+
+
+def _costs_one_by_one(base: Run, paths: int) -> dict[int, Estimate]:
+    """A user's process may answer one tenant's failure in any space, so each must fail alone."""
+    costs = {}
+    for tenant in range(len(base.engine.setup.contracts.tenants)):
+        losses = _failing(base.engine, np.array([tenant])).run(range(paths))[0].losses
+        costs[tenant] = statistics.mean(losses.sum(axis=1) - base.losses[:paths])
+    return costs
 
 
 def stress_test(stressed: Run) -> StressTest:
     unstressed = {"stress": {}, "simulation.paths": stressed.paths, "simulation.target_error": None}
-    setup, workers = (
-        prepare(stressed.portfolio, stressed.scenario.replace(unstressed)),
-        Workers(stressed.threads),
-    )
-    engine = replace(stressed.engine, setup=setup) if stressed.engine.processes else Engine(setup)
-    base = run(engine, workers)
-    costs = failure_costs(setup, min(stressed.paths, REPLAYED_PATHS), workers)
-    return StressTest(base, statistics.mean(stressed.losses - base.losses), costs)
+    setup = prepare(stressed.portfolio, stressed.scenario.replace(unstressed))
+    workers, tenants = Workers(stressed.threads), setup.contracts.tenants
+    paths = min(stressed.paths, REPLAYED_PATHS)
+    if stressed.engine.processes:
+        base = run(replace(stressed.engine, setup=setup), workers)
+        paths = min(paths, max(REPLAYED_PATHS // max(len(tenants), 1), _FEWEST_SCRIPTED_PATHS))
+        costs = _costs_one_by_one(base, paths)
+    else:
+        base = run(Engine(setup), workers)
+        costs = _costs_in_rounds(base.engine, paths, workers)
+    ranked = {tenants[index].name: costs[index] for index in sorted(costs, key=lambda i: -costs[i].value)}
+    return StressTest(base, statistics.mean(stressed.losses - base.losses), ranked, paths)

@@ -10,7 +10,7 @@ import pandas as pd
 
 from tenantsim.analysis import running
 from tenantsim.analysis.run import Run
-from tenantsim.api.common import emit, settle
+from tenantsim.api.common import contribution_table, emit, settle
 from tenantsim.core import statistics
 from tenantsim.core.layout import CAUSES
 from tenantsim.engines.batches import Progress, workers
@@ -44,16 +44,16 @@ class Result:
         self.expected_loss = statistics.mean(run.losses)
 
     def var(self, level: float = 0.99) -> Estimate:
+        """Value at risk: the least loss that is not exceeded with probability `level`."""
         return self._run.sample.var(_checked(level))
 
     def es(self, level: float = 0.99) -> Estimate:
+        """Expected shortfall: the mean of the worst 1 - `level` of the losses."""
         return self._run.sample.es(_checked(level))
 
     def contributions(self, level: float = 0.99) -> pd.DataFrame:
         """ES shared out by cause, tenant, property, sector and rating: the columns by, name, es and se."""
-        shares = self._run.contributions(_checked(level))
-        rows = [(kind, name, e.value, e.se) for kind, parts in shares.items() for name, e in parts.items()]
-        return pd.DataFrame(rows, columns=["by", "name", "es", "se"])
+        return contribution_table(self._run.contributions(_checked(level)))
 
     @property
     def periods(self) -> pd.DataFrame:
@@ -134,7 +134,7 @@ def simulate(
     generator functions that each take one path's simulation. `scheduler` is a Dask client, an
     address or "local". `progress` is called with the paths done and their total.
     """
-    chosen = Engine(prepare(portfolio, settle(portfolio, scenario, paths, seed)), engine, tuple(processes))
+    chosen = Engine(prepare(portfolio, settle(portfolio, scenario, paths, seed)), engine, processes)
     with workers(threads, scheduler) as pool:
         if chosen.setup.scenario.loans or chosen.setup.scenario.tranches:
             from tenantsim.analysis.debt.figures import run_with_debt

@@ -9,6 +9,7 @@ from typing import Any
 
 import pandas as pd
 
+from tenantsim.analysis.running import with_cap
 from tenantsim.analysis.sweep import comparing, design, families
 from tenantsim.analysis.sweep.comparing import Comparison
 from tenantsim.analysis.sweep.sobol import Index
@@ -20,7 +21,7 @@ from tenantsim.model.errors import InputError
 from tenantsim.model.portfolio import Portfolio
 from tenantsim.model.scenario import Scenario, given_keys
 
-COPULA_PATHS = 100_000  # families differ in the far tail, which fewer paths cannot see
+_COPULA_PATHS = 100_000  # families differ in the far tail, which fewer paths cannot see
 
 
 class SweepResult:
@@ -28,7 +29,7 @@ class SweepResult:
 
     def __init__(self, found: Sweep) -> None:
         self._sweep = found
-        self.warnings = found.warnings
+        self.warnings = list(found.warnings)
 
     @cached_property
     def points(self) -> pd.DataFrame:
@@ -70,7 +71,7 @@ class ComparisonResult:
 
     def __init__(self, found: Comparison) -> None:
         self._comparison = found
-        self.warnings = found.warnings
+        self.warnings = list(found.warnings)
 
     @cached_property
     def points(self) -> pd.DataFrame:
@@ -115,7 +116,7 @@ def sweep(
     "sobol" runs `samples` × (keys + 2) points. Every target is measured; the report leads with `target`,
     by default the expected loss. Finished points are kept in the folder `checkpoint`, to resume from.
     """
-    base = settle(portfolio, scenario, paths, seed)
+    base = with_cap(settle(portfolio, scenario, paths, seed))
     checked = CheckedSweep(portfolio, base, design.plan(portfolio, base, vary, method, samples), target)
     with workers(threads, scheduler) as pool:
         result = SweepResult(checked.run(pool, progress, checkpoint))
@@ -136,7 +137,7 @@ def _named_cases(
         roll, scenario = case if isinstance(case, tuple) and len(case) == 2 else (portfolio, case)
         if not isinstance(scenario, Scenario):
             raise InputError(f"{name}: give a Scenario, or a pair of a Portfolio and a Scenario.")
-        cases[str(name)] = roll, settle(roll, scenario, paths, seed)
+        cases[str(name)] = roll, with_cap(settle(roll, scenario, paths, seed))
     return cases
 
 
@@ -163,9 +164,9 @@ def compare(
     elif isinstance(scenarios, Mapping):
         raise InputError("Copulas are compared under one scenario. Give that alone.")
     else:
-        base = settle(portfolio, scenarios, paths, seed)
-        if "simulation.paths" not in given_keys(base) and not base.simulation.target_error:
-            base = base.replace({"simulation.paths": COPULA_PATHS})
+        base = with_cap(settle(portfolio, scenarios, paths, seed))
+        if "simulation.paths" not in given_keys(base):
+            base = base.replace({"simulation.paths": _COPULA_PATHS})
         own, *others = matched = families.families(prepare(portfolio, base))
         cases = {families.NAMES[own.copula]: (portfolio, base)}
         cases |= {families.NAMES[family.copula]: (portfolio, family.applied(base)) for family in others}

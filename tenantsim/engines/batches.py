@@ -1,5 +1,6 @@
 """Spreading blocks of paths over threads or a Dask cluster. Results always come back in order."""
 
+import logging
 import os
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
@@ -7,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import islice
+from numbers import Integral
 from typing import Any, TypeVar
 
 from tenantsim.model.errors import InputError
@@ -15,6 +17,7 @@ Block = TypeVar("Block")
 Answer = TypeVar("Answer")
 Progress = Callable[[int, int], None]
 _BLOCKS_PER_TASK = 16  # a Dask task should outlast the few milliseconds that scheduling it takes
+_SECONDS_TO_CONNECT = 10
 
 
 def split(count: int, size: int) -> list[range]:
@@ -51,49 +54,67 @@ def _run_task(job: Callable[[Block], Answer], blocks: list[Block]) -> list[Answe
 class Workers:
     threads: int = 1
     client: Any = None  # a dask.distributed.Client
+    shares_cache: bool = False  # whether the client's workers load what this process has compiled
 
     def map(self, job: Callable[[Block], Answer], blocks: Iterable[Block]) -> Generator[Answer, None, None]:
         """`job` must be a pure function that can be pickled."""
         if self.client is not None:
-            yield from self._map_on_cluster(job, iter(blocks))
+            yield from self._map_on_cluster(job, list(blocks))
         elif self.threads == 1:
             yield from map(job, blocks)
         else:
-            with ThreadPoolExecutor(self.threads) as pool:
+            pool = ThreadPoolExecutor(self.threads)
+            try:
                 yield from _in_order((pool.submit(job, block) for block in blocks), 3 * self.threads)
+            finally:
+                pool.shutdown(wait=False)  # Ctrl-C must not wait for a thread that is compiling
 
-    def _map_on_cluster(self, job: Callable[[Block], Answer], blocks: Iterator[Block]) -> Iterator[Answer]:
+    def _map_on_cluster(self, job: Callable[[Block], Answer], blocks: list[Block]) -> Iterator[Answer]:
+        if self.shares_cache and blocks:
+            yield job(blocks.pop(0))  # compiles once, here, instead of in every worker
+        slots = max(sum(self.client.nthreads().values()), 1)
+        size = min(max(-(-len(blocks) // slots), 1), _BLOCKS_PER_TASK)  # a short job still reaches them all
         # The job travels once, as a task and not as scattered data, so that it outlives a lost worker.
         shared = self.client.submit(_hold, job, pure=False)
-        tasks = iter(lambda: list(islice(blocks, _BLOCKS_PER_TASK)), [])
+        tasks = (blocks[part.start : part.stop] for part in split(len(blocks), size))
         futures = (self.client.submit(_run_task, shared, task, pure=False) for task in tasks)
-        for answers in _in_order(futures, 3 * max(sum(self.client.nthreads().values()), 1)):
+        for answers in _in_order(futures, 3 * slots):
             yield from answers
+
+
+def _connect(scheduler: str, threads: int) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError('A scheduler needs Dask. Install the extra: pip install ".[dask]"') from None
+    if scheduler == "local":
+        return Client(
+            n_workers=threads,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address=None,
+            scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},  # or else two runs clash over one port
+            silence_logs=logging.CRITICAL,
+            set_as_default=False,
+        )
+    try:
+        return Client(scheduler, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"No Dask scheduler answers at {scheduler} ({error}). Start one, or use `local`."
+        ) from None
 
 
 @contextmanager
 def workers(threads: int | None = None, scheduler: Any = None) -> Iterator[Workers]:
     """`scheduler` is None for this machine's threads, "local", an address, or a Dask client."""
-    if threads is not None and threads < 1:
-        raise InputError(f"threads = {threads}: give 1 or more, or leave it out to use every core.")
-    threads = threads or _cores()
-    if not isinstance(scheduler, str):
+    if threads is not None and not (isinstance(threads, Integral) and threads >= 1):
+        raise InputError(f"threads = {threads!r}: give 1 or more, or leave it out to use every core.")
+    threads = int(threads or _cores())
+    if isinstance(scheduler, str) and scheduler:
+        with _connect(scheduler, threads) as client:
+            yield Workers(threads, client, shares_cache=scheduler == "local")
+    elif scheduler is None or hasattr(scheduler, "nthreads"):
         yield Workers(threads, scheduler)
-        return
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError('A scheduler needs Dask. Install the extra: pip install ".[dask]"') from None
-    try:
-        if scheduler == "local":
-            client = Client(
-                n_workers=threads, threads_per_worker=1, dashboard_address=None, set_as_default=False
-            )
-        else:
-            client = Client(scheduler, timeout=10, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(
-            f"No Dask scheduler answers at {scheduler}: {error}. Start one, or use `local`."
-        ) from None
-    with client:
-        yield Workers(threads, client)
+    else:
+        raise InputError(f'scheduler = {scheduler!r}: give "local", an address, or a Dask client.')

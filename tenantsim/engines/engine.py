@@ -22,7 +22,9 @@ class Engine:
 
     def __post_init__(self) -> None:
         if self.name not in ENGINES:
-            raise InputError(unknown("engine", self.name, ENGINES))
+            raise InputError(unknown("engine", str(self.name), ENGINES))
+        if not (isinstance(self.processes, Sequence) and all(map(callable, self.processes))):
+            raise InputError("Give processes as a list of functions, not called: processes=[refurbish].")
         if self.processes and self.name != "simpy":
             raise InputError('Your own processes run only in SimPy. Add engine="simpy".')
 

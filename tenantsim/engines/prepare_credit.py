@@ -159,6 +159,11 @@ def prepare_credit(
     contracts: Contracts, scale: RatingScale, scenario: Scenario, as_of: date, warnings: list[str]
 ) -> Credit:
     dependence, years, classes = scenario.dependence, scenario.simulation.years, len(scale.names)
+    if dependence.timing == "tenancy" and len(scenario.stress.economy) > 1:
+        warnings.append(
+            'With dependence.timing = "tenancy", only the first year of stress.economy moves the defaults of '
+            'the rent roll\'s tenants. Use timing = "annual" for the later years to reach them.'
+        )
     tenants = np.zeros(len(contracts.tenants), TENANT)
     tenants["key"] = contracts.tenant_keys
     tenants["forced_default"] = _forced_defaults(contracts.tenants, scenario, as_of, warnings)

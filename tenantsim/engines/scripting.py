@@ -1,5 +1,6 @@
 """What a user's own SimPy process can see and do."""
 
+import math
 from datetime import date
 from typing import TYPE_CHECKING
 
@@ -36,19 +37,23 @@ class SpaceHandle:
 
     def spend(self, amount: float) -> None:
         """Pay a turnover cost now. The loss goes to what emptied the space; if it is let, `rent_change`."""
+        if not math.isfinite(amount):
+            raise InputError(f"spend({amount}): give an amount of money.")
         live = self._live
         live.spend(amount, RENT_CHANGE if live.tenant else live.site.account["cause"])
         live.story.record("spend", live, live.tenant, amount)
 
     def close(self, months: float) -> None:
         """Sign no new lease for this long. Leases that are already signed run as they would."""
+        if not months >= 0:
+            raise InputError(f"close({months}): give a number of months, 0 or more.")
         live = self._live
         live.closed_until = max(live.closed_until, live.story.now + months)
         live.story.record("close", live, live.tenant, months)
 
     def reprice(self, factor: float) -> None:
         """Multiply the market rent, for every renewal and new lease from now on."""
-        if not factor >= 0:
+        if not 0 <= factor < math.inf:
             raise InputError(f"reprice({factor}): give a factor of 0 or more, such as 1.1 for a 10% rise.")
         self._live.uplift *= factor
         self._live.story.record("reprice", self._live, self._live.tenant, factor)
@@ -65,6 +70,9 @@ class Simulation:
 
     def on(self, day: date | str) -> simpy.Event:
         """An event to yield: it fires at the start of that day, or at once if the day has passed."""
-        day = date.fromisoformat(day) if isinstance(day, str) else day
-        time = Calendar(self._story.setup.portfolio.as_of).start_of(day)
+        try:
+            first = date.fromisoformat(day) if isinstance(day, str) else date(day.year, day.month, day.day)
+        except (AttributeError, TypeError, ValueError):
+            raise InputError(f"on({day!r}): give a date, or write one as YYYY-MM-DD.") from None
+        time = Calendar(self._story.setup.portfolio.as_of).start_of(first)
         return self._story.env.until(max(time, self._story.now))

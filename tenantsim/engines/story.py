@@ -1,7 +1,7 @@
 """One path of the SimPy engine: its clock, its world, its books and its event log."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Generator, Mapping, Sequence
 from functools import partial
 from heapq import heappush
 from typing import Any, NamedTuple
@@ -20,6 +20,7 @@ from tenantsim.engines.calendar import Calendar
 from tenantsim.engines.outcomes import Outcomes, baseline_books, blank_outcomes
 from tenantsim.engines.prepare import Setup
 from tenantsim.engines.scripting import Simulation
+from tenantsim.model.errors import InputError
 
 UserProcess = Callable[[Simulation], processes.Process]
 _COLUMNS = ["path", "month", "event", "property", "space", "tenant", "rating", "amount"]
@@ -90,14 +91,23 @@ class Story:
         tenant.rating = self.setup.scale.names[-grade]
         self.record(event, tenant=tenant)
 
+    def _start(self, extra: Sequence[UserProcess], simulation: Simulation) -> None:
+        for process in extra:
+            started = process(simulation)
+            if not isinstance(started, Generator):
+                raise InputError(
+                    f"The process {getattr(process, '__name__', process)} never yields. Make it a generator, "
+                    'which waits for events: yield simulation.on("2027-01-01"), for example.'
+                )
+            self.env.process(started)
+
     def run(self, extra: Sequence[UserProcess]) -> None:
         for tenant, forced in zip(self.tenants, self.model.credit.tenants["forced_default"], strict=True):
             self.env.process(processes.rating(self, tenant, -1.0))
             if forced < math.inf:
                 self.env.process(processes.failure(self, tenant, forced))
-        simulation = Simulation(self) if extra else None
-        for process in extra:
-            self.env.process(process(simulation))  # type: ignore[arg-type]
+        if extra:
+            self._start(extra, Simulation(self))
         for space in self.spaces:
             self.env.process(processes.life(self, space))
         self.env.run(until=self.model.letting.clock.horizon)

@@ -18,16 +18,19 @@ class TenantsimWarning(UserWarning):
     """An assumption was made for the user, or a figure should not be trusted."""
 
 
-def nearest(name: str, choices: Iterable[str]) -> str | None:
-    """The choice that is spelled most like `name`."""
-    from rapidfuzz import fuzz, process
+def _nearest(name: str, choices: Iterable[str]) -> str | None:
+    """The choice that is spelled most like `name`: matching parts count twice, and the whole once."""
+    from rapidfuzz import fuzz
 
-    match = process.extractOne(name, list(choices), scorer=fuzz.WRatio, processor=str.casefold)
-    return match[0] if match else None
+    def likeness(choice: str) -> float:
+        pair = name.casefold(), choice.casefold()
+        return 2 * fuzz.WRatio(*pair) + fuzz.ratio(*pair)
+
+    return max(choices, key=likeness, default=None)
 
 
 def unknown(kind: str, name: str, choices: Iterable[str]) -> str:
     """The sentence for a name that is not among `choices`."""
-    guess = nearest(name, choices)
+    guess = _nearest(name, choices)
     cure = f"Did you mean {guess!r}?" if guess else f"There is no {kind} to choose from."
     return f"unknown {kind} {name!r}. {cure}"

@@ -63,3 +63,9 @@ def test_a_target_is_not_met_by_having_seen_no_loss_yet():
     scenario = ts.Scenario(credit={"pd": 2e-5}, simulation={"years": 1, "target_error": 0.3})
     result = ts.simulate(single_lets([1e6]), scenario)
     assert result.expected_loss.value > 0
+
+
+def test_a_sweep_records_the_cap_on_its_paths():
+    scenario = ts.Scenario(simulation={"years": 2, "target_error": 0.1})
+    summary = ts.sweep(mixed_roll(), scenario, {"leasing.free_months": [3]}).summary()
+    assert summary["scenario"]["simulation"]["paths"] == 3_000_000 > summary["paths"]

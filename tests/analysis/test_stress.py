@@ -86,3 +86,26 @@ def test_a_failure_beyond_the_horizon_is_warned_of_and_changes_nothing():
             mixed_roll(), ts.Scenario(stress={"defaults": {"Tenant 09": "2036-01-01"}}), paths=20
         )
     assert late.losses.equals(ts.simulate(mixed_roll(), paths=20).losses)
+
+
+def test_failure_costs_count_what_a_process_spends_in_another_tenants_space():
+    def compensate(simulation):
+        yield simulation.spaces[0].vacated()
+        simulation.spaces[1].spend(5000)
+
+    roll = portfolio(space("U", lease("A", 12_000)), space("V", lease("B", 12_000)))
+    scenario = ts.Scenario().replace(SAFE | {"stress.downgrade": 1, "simulation.years": 2})
+    plain, scripted = (
+        stressed(roll, scenario, 5, engine="simpy", processes=processes)[1].failure_costs
+        for processes in ([], [compensate])
+    )
+    assert [scripted[name].value - plain[name].value for name in "AB"] == approx([5000, 0], abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("timing", "economy", "warned"), [("tenancy", [0, -3], 1), ("tenancy", [-3], 0), ("annual", [0, -3], 0)]
+)
+def test_later_years_of_a_stress_that_miss_sitting_tenants_are_warned_of(timing, economy, warned):
+    scenario = ts.Scenario(dependence={"timing": timing}, stress={"economy": economy})
+    warnings = ts.simulate(mixed_roll(), scenario, paths=1).warnings
+    assert sum("only the first year" in warning for warning in warnings) == warned

@@ -79,7 +79,8 @@ def test_an_error_in_a_process_reaches_its_author():
 
 
 @pytest.mark.parametrize(
-    ("action", "value"), [("reprice", -1), ("reprice", math.nan), ("spend", math.nan), ("close", math.nan)]
+    ("action", "value"),
+    [("reprice", -1), ("reprice", math.nan), ("spend", math.nan), ("close", math.nan), ("close", -1)],
 )
 def test_a_number_that_makes_no_sense_is_refused(action, value):
     def act(simulation):
@@ -88,6 +89,14 @@ def test_a_number_that_makes_no_sense_is_refused(action, value):
 
     with pytest.raises(ts.InputError, match=action):
         run(act)
+
+
+def test_a_day_that_is_no_date_is_refused():
+    def wait(simulation):
+        yield simulation.on("1/2/2027")
+
+    with pytest.raises(ts.InputError, match="YYYY-MM-DD"):
+        run(wait)
 
 
 def test_a_function_that_never_yields_is_named():
