@@ -1,12 +1,53 @@
 """How much can a property portfolio lose when its tenants default or leave?
 
-Names are imported when first used, so that the command line starts at once.
+The names in `__all__` are the public interface; modules below this one are private, apart from `rare`.
+They are imported when first used, so that the command line starts at once.
 """
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from tenantsim import _caches
 from tenantsim.model.version import __version__ as __version__
+
+if TYPE_CHECKING:
+    from tenantsim import rare
+    from tenantsim.analysis.study import study_portfolio
+    from tenantsim.api.calibrate import calibrate
+    from tenantsim.api.credit import credit
+    from tenantsim.api.explain import explain
+    from tenantsim.api.simulate import Result, simulate
+    from tenantsim.api.size import size_loan
+    from tenantsim.api.sweep import compare, sweep
+    from tenantsim.api.tail import tail
+    from tenantsim.inputs.rent_roll import read_rent_roll
+    from tenantsim.inputs.scenario_file import load_scenario, load_summary
+    from tenantsim.model.errors import InputError, TenantsimWarning
+    from tenantsim.model.estimate import Estimate
+    from tenantsim.model.portfolio import Portfolio
+    from tenantsim.model.scenario import Scenario
+
+__all__ = [
+    "Estimate",
+    "InputError",
+    "Portfolio",
+    "Result",
+    "Scenario",
+    "TenantsimWarning",
+    "calibrate",
+    "compare",
+    "credit",
+    "explain",
+    "load_scenario",
+    "load_summary",
+    "rare",
+    "read_rent_roll",
+    "simulate",
+    "size_loan",
+    "study_portfolio",
+    "sweep",
+    "tail",
+]
 
 _HOMES = {
     "Estimate": "model.estimate",
@@ -28,16 +69,19 @@ _HOMES = {
     "sweep": "api.sweep",
     "tail": "api.tail",
 }
-__all__ = list(_HOMES)
 
+if not TYPE_CHECKING:  # or a type checker would accept any misspelt name
 
-def __getattr__(name: str) -> Any:
-    if name == "rare":
-        return import_module("tenantsim.rare")
-    if name not in _HOMES:
-        raise AttributeError(f"module 'tenantsim' has no attribute {name!r}")
-    return getattr(import_module(f"tenantsim.{_HOMES[name]}"), name)
+    def __getattr__(name: str) -> Any:
+        if name == "rare":
+            return import_module("tenantsim.rare")
+        if name not in _HOMES:
+            raise AttributeError(f"module 'tenantsim' has no attribute {name!r}")
+        return getattr(import_module(f"tenantsim.{_HOMES[name]}"), name)
 
 
 def __dir__() -> list[str]:
-    return [*__all__, "rare"]
+    return list(__all__)
+
+
+_caches.find_room()

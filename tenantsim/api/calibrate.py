@@ -5,6 +5,7 @@ import math
 import warnings
 from collections.abc import Callable, Mapping
 from datetime import date
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -55,7 +56,7 @@ class Calibration:
         fields = {**self._proposal.fields, "estimates": estimates, "changes": self._proposal.changes}
         return {"format": FORMAT, "warnings": list(self.warnings), **copy.deepcopy(fields)}
 
-    def report(self, directory: str | Path) -> Path:
+    def report(self, directory: str | PathLike[str]) -> Path:
         """Write the report, scenario.toml and any matrix.csv into a folder. Returns the HTML's path."""
         from tenantsim.report.calibration import calibration_document
 

@@ -5,10 +5,22 @@ from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
+from tenantsim.inputs.tenant_names import tenant_key
 from tenantsim.model.errors import InputError, TenantsimWarning
 from tenantsim.model.estimate import Estimate
 from tenantsim.model.portfolio import Portfolio
 from tenantsim.model.scenario import Scenario
+
+
+def _check_aliases(portfolio: Portfolio, scenario: Scenario) -> None:
+    """Aliases act when a rent roll is read. Left unapplied, they would split one credit into two."""
+    keys = {tenant.key for tenant in portfolio.tenants}
+    for names in scenario.portfolio.aliases.items():
+        if len(keys.intersection(map(tenant_key, names))) == 2:
+            raise InputError(
+                f"The scenario makes one tenant of {' and '.join(names)}, but the rent roll was read with "
+                "two. Read it with aliases=scenario.portfolio.aliases."
+            )
 
 
 def settle(portfolio: Portfolio, scenario: Scenario | None, paths: int | None, seed: int | None) -> Scenario:
@@ -30,6 +42,7 @@ def settle(portfolio: Portfolio, scenario: Scenario | None, paths: int | None, s
             f"The scenario is dated {scenario.portfolio.as_of}, but the rent roll was read as of "
             f"{portfolio.as_of}. Read it with as_of=scenario.portfolio.as_of."
         )
+    _check_aliases(portfolio, scenario)
     return scenario
 
 

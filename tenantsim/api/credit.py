@@ -36,18 +36,17 @@ class CreditResult:
         self.method: str = figures.method
         self.paths: int = figures.paths
         self.pilot_paths: int = figures.pilot_paths
-        self.mean = Estimate(book.expected_loss, 0.0)
+        self.expected_loss = Estimate(book.expected_loss, 0.0)
         self.var: dict[float, Estimate] = dict(figures.var)
         self.es: dict[float, Estimate] = dict(figures.es)
         self.exceedance = {loss: found.probability for loss, found in figures.exceedance.items()}
         self.warnings: tuple[str, ...] = (*book.warnings, *notes, *figures.warnings)
 
-    @property
     def contributions(self) -> pd.DataFrame:
         """Each obligor's part of ES at the highest level, the largest first."""
         book, parts = self._book, self._figures.contributions
         table = pd.DataFrame({"name": book.names, "pd": book.pd, "exposure": book.exposure, "lgd": book.lgd})
-        table["es"], table["es_se"] = [part.value for part in parts], [part.se for part in parts]
+        table["es"], table["se"] = [part.value for part in parts], [part.se for part in parts]
         return table.sort_values(["es", "name"], ascending=[False, True], ignore_index=True)
 
     def summary(self) -> dict[str, Any]:
@@ -61,7 +60,7 @@ class CreditResult:
             "paths": self.paths,
             "pilot_paths": self.pilot_paths,
             "book": {"obligors": len(book.names), "exposure": book.total_exposure, "currency": book.currency},
-            "mean": self.mean.to_dict(),
+            "mean": self.expected_loss.to_dict(),
             "var": {str(level): figure.to_dict() for level, figure in self.var.items()},
             "es": {str(level): figure.to_dict() for level, figure in self.es.items()},
             "exceedance": [
@@ -69,8 +68,8 @@ class CreditResult:
                 for loss, (chance, reduction) in self._figures.exceedance.items()
             ],
             "contributions": [
-                {"name": row.name, "es": Estimate(row.es, row.es_se).to_dict()}
-                for row in self.contributions.itertuples()
+                {"name": row.name, "es": Estimate(row.es, row.se).to_dict()}
+                for row in self.contributions().itertuples()
             ],
             "warnings": list(self.warnings),
         }

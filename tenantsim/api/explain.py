@@ -1,5 +1,6 @@
 """`explain` and its result."""
 
+from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -27,13 +28,13 @@ class Explanation:
         self.loss = replay.loss
         self.by_cause = dict(replay.by_cause)
         self.events = replay.events.copy()
-        self.warnings = list(replay.warnings)
+        self.warnings = tuple(replay.warnings)
 
     def summary(self) -> dict[str, Any]:
         """The JSON summary."""
         return self._replay.summary()
 
-    def report(self, directory: str | Path) -> Path:
+    def report(self, directory: str | PathLike[str]) -> Path:
         """Write the report into a folder, and return the path of its HTML file."""
         from tenantsim.report.explain import explain_document
 

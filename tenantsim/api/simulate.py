@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
+from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -40,7 +41,7 @@ class Result:
         self.portfolio = run.portfolio
         self.scenario = run.scenario
         self.paths = run.paths
-        self.warnings = [*run.warnings, *(lending.warnings if lending else ())]
+        self.warnings = (*run.warnings, *(lending.warnings if lending else ()))
         self.expected_loss = statistics.mean(run.losses)
 
     def var(self, level: float = 0.99) -> Estimate:
@@ -100,7 +101,7 @@ class Result:
         debt = self._lending.summary() if self._lending else {}
         return {**self._run.summary(), **debt, "warnings": list(self.warnings)}
 
-    def report(self, directory: str | Path) -> Path:
+    def report(self, directory: str | PathLike[str]) -> Path:
         """Write the report into a folder, and return the path of its HTML file."""
         from tenantsim.report.run import run_document
 

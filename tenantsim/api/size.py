@@ -1,6 +1,7 @@
 """`size_loan` and its result."""
 
 from numbers import Real
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -27,13 +28,13 @@ class Sizing:
         self.pd = limits.pd
         self.balance = limits.balance
         self.reserve = limits.reserve
-        self.warnings = limits.warnings
+        self.warnings = tuple(limits.warnings)
 
     def summary(self) -> dict[str, Any]:
         """The JSON summary."""
         return self._limits.summary()
 
-    def report(self, directory: str | Path) -> Path:
+    def report(self, directory: str | PathLike[str]) -> Path:
         """Write the report into a folder, and return the path of its HTML file."""
         from tenantsim.report.debt_sizing import sizing_document
 

@@ -29,7 +29,7 @@ class SweepResult:
 
     def __init__(self, found: Sweep) -> None:
         self._sweep = found
-        self.warnings = list(found.warnings)
+        self.warnings = tuple(found.warnings)
 
     @cached_property
     def points(self) -> pd.DataFrame:
@@ -55,7 +55,7 @@ class SweepResult:
         """The JSON summary."""
         return copy.deepcopy(self._sweep.summary())
 
-    def report(self, directory: str | Path) -> Path:
+    def report(self, directory: str | PathLike[str]) -> Path:
         """Write the report into a folder, and return the path of its HTML file."""
         from tenantsim.report.sweep import sweep_document
 
@@ -71,7 +71,7 @@ class ComparisonResult:
 
     def __init__(self, found: Comparison) -> None:
         self._comparison = found
-        self.warnings = list(found.warnings)
+        self.warnings = tuple(found.warnings)
 
     @cached_property
     def points(self) -> pd.DataFrame:
@@ -84,7 +84,7 @@ class ComparisonResult:
         """The JSON summary."""
         return copy.deepcopy(self._comparison.summary())
 
-    def report(self, directory: str | Path) -> Path:
+    def report(self, directory: str | PathLike[str]) -> Path:
         """Write the report into a folder, and return the path of its HTML file."""
         from tenantsim.report.compare import comparison_document
 

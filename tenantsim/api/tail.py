@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from numbers import Real
+from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -26,10 +27,11 @@ class TailResult:
         self._tail = tail
         self.paths = tail.paths
         self.pilot_paths = tail.run.plan.pilot_paths
+        self.expected_loss = tail.expected_loss
         self.var = tail.var
         self.es = tail.es
         self.exceedance = tail.exceedance
-        self.warnings = tail.warnings
+        self.warnings = tuple(tail.warnings)
 
     def contributions(self) -> pd.DataFrame:
         """ES at the highest level, shared out by tenant, property, sector and rating."""
@@ -45,7 +47,7 @@ class TailResult:
         """The JSON summary."""
         return self._tail.summary()
 
-    def report(self, directory: str | Path) -> Path:
+    def report(self, directory: str | PathLike[str]) -> Path:
         """Write the report into a folder, and return the path of its HTML file."""
         from tenantsim.report.tail import tail_document
 
@@ -57,7 +59,7 @@ class TailResult:
         return f"TailResult(paths={self.paths:,}, {', '.join(figures)})"
 
 
-def numbers(name: str, values: Iterable[float] | float | None) -> tuple[float, ...]:
+def _numbers(name: str, values: Iterable[float] | float | None) -> tuple[float, ...]:
     try:
         return tuple(map(float, () if values is None else [values] if isinstance(values, Real) else values))  # type: ignore[arg-type]
     except (TypeError, ValueError):
@@ -93,7 +95,7 @@ def tail(
     losses, the levels are 0.999 and 0.999999. A loan or a tranche always gets its chance of any loss,
     under the key 0.01.
     """
-    question = Question(numbers("levels", levels), numbers("losses", losses), cause, loan, tranche)
+    question = Question(_numbers("levels", levels), _numbers("losses", losses), cause, loan, tranche)
     setup = tail_setup(portfolio, scenario, paths, seed)
     with workers(threads, scheduler) as pool:
         result = TailResult(Tail(setup, question, pool, progress))

@@ -82,13 +82,15 @@ def _run(
         terminal.say(f"Scenario: {folder / 'scenario.toml'}")
 
 
-@app.command()
+@app.command(cls=common.Command)
 def defaults(
     file: File,
     copula: Copula = "clayton",
     linkage: Linkage = None,
     assignments: Set = None,
     seed: UnusedSeed = None,
+    threads: common.IdleThreads = None,
+    scheduler: common.IdleScheduler = None,
     out: common.Out = None,
     as_json: common.Json = False,
 ) -> None:
@@ -99,12 +101,14 @@ def defaults(
     _run("defaults", file, assignments, out, as_json, copula=copula, linkage=linkage, seed=seed)
 
 
-@app.command()
+@app.command(cls=common.Command)
 def times(
     file: File,
     as_of: AsOf = None,
     assignments: Set = None,
     seed: UnusedSeed = None,
+    threads: common.IdleThreads = None,
+    scheduler: common.IdleScheduler = None,
     out: common.Out = None,
     as_json: common.Json = False,
 ) -> None:
@@ -115,12 +119,14 @@ def times(
     _run("times", file, assignments, out, as_json, as_of=as_of, seed=seed)
 
 
-@app.command()
+@app.command(cls=common.Command)
 def ratings(
     file: File,
     as_of: AsOf = None,
     assignments: Set = None,
     seed: common.Seed = None,
+    threads: common.IdleThreads = None,
+    scheduler: common.IdleScheduler = None,
     out: common.Out = None,
     as_json: common.Json = False,
 ) -> None:
@@ -131,12 +137,14 @@ def ratings(
     _run("ratings", file, assignments, out, as_json, as_of=as_of, seed=seed)
 
 
-@app.command()
+@app.command(cls=common.Command)
 def leases(
     file: File,
     as_of: AsOf = None,
     assignments: Set = None,
     seed: UnusedSeed = None,
+    threads: common.IdleThreads = None,
+    scheduler: common.IdleScheduler = None,
     out: common.Out = None,
     as_json: common.Json = False,
 ) -> None:

@@ -20,6 +20,8 @@ def command(
     paths: common.Paths = None,
     seed: common.Seed = None,
     assignments: common.Set = None,
+    threads: common.IdleThreads = None,
+    scheduler: common.IdleScheduler = None,
     out: Annotated[
         Path | None, typer.Option("--out", metavar="DIR", help="Also write it as a report.")
     ] = None,

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Protocol
 
 import typer
+from typer.core import TyperCommand
 
 from tenantsim.cli import terminal
 from tenantsim.model.errors import InputError
@@ -18,27 +19,38 @@ if TYPE_CHECKING:
     from tenantsim.model.scenario import Scenario
 
 
-def _option(flag: str, metavar: str, text: str, **limits: Any) -> Any:
+def option(flag: str, metavar: str, text: str, **limits: Any) -> Any:
     return typer.Option(flag, metavar=metavar, help=text, show_default=False, **limits)
 
 
 Input = Annotated[Path, typer.Argument(metavar="INPUT", help="A rent roll, or a scenario (.toml).")]
-AsOf = Annotated[str | None, _option("--as-of", "DATE", "The valuation date, as YYYY-MM-DD.")]
-Years = Annotated[int | None, _option("--years", "N", "The horizon in years.")]
-Paths = Annotated[int | None, _option("--paths", "N", "How many futures to simulate.")]
-Seed = Annotated[int | None, _option("--seed", "N", "The same seed gives the same results.")]
+AsOf = Annotated[str | None, option("--as-of", "DATE", "The valuation date, as YYYY-MM-DD.")]
+Years = Annotated[int | None, option("--years", "N", "The horizon in years.")]
+Paths = Annotated[int | None, option("--paths", "N", "How many futures to simulate.")]
+Seed = Annotated[int | None, option("--seed", "N", "The same seed gives the same results.")]
 Set = Annotated[
     list[str] | None,
-    _option("--set", "KEY=VALUE", "Set a scenario key, such as leasing.term_years=10. Repeatable."),
+    option("--set", "KEY=VALUE", "Set a scenario key, such as leasing.term_years=10. Repeatable."),
 ]
-Threads = Annotated[int | None, _option("--threads", "N", "Threads to use. Default: every core.", min=1)]
+Threads = Annotated[int | None, option("--threads", "N", "Threads to use. Default: every core.", min=1)]
 Scheduler = Annotated[
-    str | None, _option("--scheduler", "ADDRESS", "Run on the Dask cluster at this address, or on `local`.")
+    str | None, option("--scheduler", "ADDRESS", "Run on the Dask cluster at this address, or on `local`.")
 ]
-Out = Annotated[Path | None, _option("--out", "DIR", "The report's folder. Default: one under reports/.")]
+Out = Annotated[Path | None, option("--out", "DIR", "The report's folder. Default: one under reports/.")]
 Json = Annotated[
     bool, typer.Option("--json", help="Print only the JSON summary, and write no files without --out.")
 ]
+# Commands with no work to share out still take these, so that a script can give one set of options to all.
+IdleThreads = Annotated[int | None, typer.Option("--threads", hidden=True, min=1)]
+IdleScheduler = Annotated[str | None, typer.Option("--scheduler", hidden=True)]
+
+
+class Command(TyperCommand):
+    """Says so if it has to compile. `--help` never gets this far, and so never loads numba."""
+
+    def invoke(self, ctx: Any) -> Any:
+        with terminal.announcing_compilation():
+            return super().invoke(ctx)
 
 
 class Reportable(Protocol):

@@ -6,38 +6,35 @@ from typing import Annotated, Any
 import typer
 
 from tenantsim.cli import common, terminal
+from tenantsim.cli.common import option
 from tenantsim.model.errors import InputError
 from tenantsim.report import formats
 
 _SHOWN = 5
 
 
-def _option(flag: str, metavar: str, text: str) -> Any:
-    return typer.Option(flag, metavar=metavar, help=text, show_default=False)
-
-
 Source = Annotated[
     Path, typer.Argument(metavar="BOOK", help="A credit book, a rent roll, or a scenario (.toml).")
 ]
-Model = Annotated[str, _option("--model", "M", "independent, gaussian, t, clayton or creditrisk+.")]
+Model = Annotated[str, option("--model", "M", "independent, gaussian, t, clayton or creditrisk+.")]
 Levels = Annotated[
-    list[float] | None, _option("--level", "A", "VaR and ES at this level, such as 0.999. Repeatable.")
+    list[float] | None, option("--level", "A", "VaR and ES at this level, such as 0.999. Repeatable.")
 ]
-Losses = Annotated[list[float] | None, _option("--loss", "X", "The chance of losing X or more. Repeatable.")]
+Losses = Annotated[list[float] | None, option("--loss", "X", "The chance of losing X or more. Repeatable.")]
 Correlation = Annotated[
-    float | None, _option("--correlation", "C", "One asset correlation, in place of loadings.")
+    float | None, option("--correlation", "C", "One asset correlation, in place of loadings.")
 ]
-Degrees = Annotated[float | None, _option("--df", "N", "The t model's degrees of freedom.")]
-Theta = Annotated[float | None, _option("--theta", "X", "The Clayton model's parameter.")]
+Degrees = Annotated[float | None, option("--df", "N", "The t model's degrees of freedom.")]
+Theta = Annotated[float | None, option("--theta", "X", "The Clayton model's parameter.")]
 Variances = Annotated[
-    list[str] | None, _option("--variance", "V", "The variance of CreditRisk+ sectors; or SECTOR=V for each.")
+    list[str] | None, option("--variance", "V", "The variance of CreditRisk+ sectors; or SECTOR=V for each.")
 ]
 Method = Annotated[
     str,
-    _option("--method", "NAME", "auto (the default), exact, sampling (the best sampler), plain, or another."),
+    option("--method", "NAME", "auto (the default), exact, sampling (the best sampler), plain, or another."),
 ]
 Order = Annotated[
-    str, _option("--order", "NAME", "For independent obligors: largest-first, smallest-first or given.")
+    str, option("--order", "NAME", "For independent obligors: largest-first, smallest-first or given.")
 ]
 
 
@@ -105,7 +102,8 @@ def command(
     paths: common.Paths = None,
     seed: common.Seed = None,
     assignments: common.Set = None,
-    threads: Annotated[int | None, typer.Option("--threads", hidden=True, min=1)] = None,
+    threads: common.IdleThreads = None,
+    scheduler: common.IdleScheduler = None,
     out: common.Out = None,
     as_json: common.Json = False,
 ) -> None:

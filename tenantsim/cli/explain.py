@@ -34,7 +34,7 @@ def command(
     seed: common.Seed = None,
     assignments: common.Set = None,
     threads: common.Threads = None,
-    scheduler: Annotated[str | None, typer.Option("--scheduler", hidden=True)] = None,  # as `run` took it
+    scheduler: common.IdleScheduler = None,
     out: common.Out = None,
     as_json: common.Json = False,
 ) -> None:

@@ -24,6 +24,8 @@ def command(
     paths: common.Paths = None,
     seed: common.Seed = None,
     assignments: common.Set = None,
+    threads: common.IdleThreads = None,
+    scheduler: common.IdleScheduler = None,
 ) -> None:
     """Write a commented scenario to edit."""
     from tenantsim.analysis.prudent import prudent_changes

@@ -1,19 +1,31 @@
 """The `tenantsim` program. Command modules import the numerical libraries only once they run."""
 
-import importlib
-import importlib.util
 from collections.abc import Sequence
+from contextlib import nullcontext
 from typing import Annotated, Any
 
 import typer
 from typer.core import TyperGroup
 
-from tenantsim.cli import terminal
+from tenantsim.cli import (
+    calibrate,
+    check,
+    compare,
+    credit,
+    explain,
+    init,
+    interrupts,
+    run,
+    size,
+    sweep,
+    tail,
+    terminal,
+)
+from tenantsim.cli.common import Command
 from tenantsim.model.errors import InputError
 from tenantsim.model.version import __version__
 
 BAD_INPUT = 2
-COMMANDS = ("run", "check", "init", "sweep", "compare", "tail", "explain", "size", "calibrate", "credit")
 
 
 class _Program(TyperGroup):
@@ -30,8 +42,7 @@ class _Program(TyperGroup):
         except OSError as error:
             terminal.fail(f"{error.filename}: {error.strerror}." if error.filename else str(error))
         except KeyboardInterrupt:
-            terminal.note("Stopped.")
-            raise typer.Exit(terminal.INTERRUPTED) from None
+            raise typer.Exit(interrupts.INTERRUPTED) from None
         raise typer.Exit(BAD_INPUT)
 
 
@@ -64,19 +75,23 @@ def _options(
     """
 
 
-for _name in COMMANDS:
-    if importlib.util.find_spec(f"tenantsim.cli.{_name}"):
-        _module = importlib.import_module(f"tenantsim.cli.{_name}")
-        if hasattr(_module, "app"):
-            app.add_typer(_module.app, name=_name)
-        else:
-            app.command(_name)(_module.command)
+app.command("run", cls=Command)(run.command)
+app.command("check", cls=Command)(check.command)
+app.command("init", cls=Command)(init.command)
+app.command("sweep", cls=Command)(sweep.command)
+app.command("compare", cls=Command)(compare.command)
+app.command("tail", cls=Command)(tail.command)
+app.command("explain", cls=Command)(explain.command)
+app.command("size", cls=Command)(size.command)
+app.command("credit", cls=Command)(credit.command)
+app.add_typer(calibrate.app, name="calibrate")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Run one command and return its exit code."""
-    try:
-        app(args=arguments, prog_name="tenantsim")
-    except SystemExit as stop:
-        return int(stop.code or 0)
+    """Run one command and return its exit code. Without `arguments`, it is this process's own."""
+    with interrupts.ending_the_process() if arguments is None else nullcontext():
+        try:
+            app(args=arguments, prog_name="tenantsim")
+        except SystemExit as stop:
+            return int(stop.code or 0)
     return 0

@@ -1,13 +1,10 @@
 """What commands print. Results go to standard output, all else to standard error; nothing is markup."""
 
-import os
 import re
-import signal
 import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
-from threading import current_thread, main_thread
 from typing import Any
 
 from rich.console import Console
@@ -16,7 +13,6 @@ from rich.text import Text
 from tenantsim.model.errors import TenantsimWarning
 from tenantsim.report import formats
 
-INTERRUPTED = 130
 _CONTROL_CODES = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _WIDTH_OF_A_FILE = 160
 _warned: set[str] = set()
@@ -99,37 +95,21 @@ def showing_warnings() -> Iterator[None]:
 
 
 @contextmanager
-def _watching_compilation(clear_bar: Callable[[], None]) -> Iterator[None]:
-    """Announces compiling. It cannot be asked to stop, so Ctrl-C during it ends the process outright."""
+def announcing_compilation() -> Iterator[None]:
     from numba.core import event
 
-    class Watcher(event.Listener):
-        announced, depth = False, 0
+    class Announcer(event.Listener):
+        announced = False
 
         def on_start(self, _: event.Event) -> None:
-            self.depth += 1
             if not self.announced:
                 self.announced = True
                 note("Compiling for this machine. This happens once; later runs start at once.")
 
         def on_end(self, _: event.Event) -> None:
-            self.depth -= 1
+            pass
 
-    def interrupt(*_: object) -> None:
-        if not watcher.depth:
-            raise KeyboardInterrupt
-        clear_bar()
-        note("Stopped.")
-        os._exit(INTERRUPTED)
-
-    watcher = Watcher()
-    with ExitStack() as stack:
-        stack.enter_context(event.install_listener("numba:compile", watcher))
-        if (
-            current_thread() is main_thread()
-            and signal.getsignal(signal.SIGINT) is signal.default_int_handler
-        ):
-            stack.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, interrupt))
+    with event.install_listener("numba:compile", Announcer()):
         yield
 
 
@@ -147,5 +127,4 @@ def progress(label: str) -> Iterator[Callable[[int, int], None]]:
             shown.enter_context(bar)
         else:
             note(f"{label}...")
-        with _watching_compilation(shown.close):
-            yield lambda done, total: bar.update(task, completed=done, total=total)
+        yield lambda done, total: bar.update(task, completed=done, total=total)

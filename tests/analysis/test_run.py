@@ -3,6 +3,7 @@
 import json
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from pytest import approx
@@ -151,3 +152,12 @@ def test_a_level_is_a_probability(result, level):
     for figure in (result.var, result.es, result.contributions):
         with pytest.raises(ts.InputError, match="between 0 and 1"):
             figure(level)
+
+
+def test_a_scenarios_aliases_are_not_silently_ignored():
+    table = pd.DataFrame({"tenant": ["Ash", "Beech"], "annual_rent": [100, 200]})
+    scenario = ts.Scenario(portfolio={"aliases": {"Ash": "Beech"}})
+    with pytest.raises(ts.InputError, match="aliases="):
+        ts.simulate(ts.read_rent_roll(table), scenario, paths=1)
+    joined = ts.read_rent_roll(table, aliases=scenario.portfolio.aliases)
+    assert ts.simulate(joined, scenario, paths=1).summary()["portfolio"]["tenants"] == 1

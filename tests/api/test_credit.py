@@ -19,8 +19,8 @@ PARAMETERS = {
 
 
 def parts(result):
-    table = result.contributions.sort_values("name")
-    return [ts.Estimate(*pair) for pair in zip(table.es, table.es_se, strict=True)]
+    table = result.contributions().sort_values("name")
+    return [ts.Estimate(*pair) for pair in zip(table.es, table.se, strict=True)]
 
 
 @pytest.mark.parametrize(
@@ -52,7 +52,7 @@ def test_every_figure_agrees_with_enumeration(model, method):
         assert result.exceedance[x].se < 0.12 * right.exceedance(x)
     for part, expected in zip(parts(result), right.contributions(0.997), strict=True):
         assert agrees(part, expected, 1e-7) or (method == "plain" and expected < 0.2)  # seen by no path
-    assert result.contributions.es.sum() == pytest.approx(result.es[0.997].value, rel=1e-9)
+    assert result.contributions().es.sum() == pytest.approx(result.es[0.997].value, rel=1e-9)
 
 
 def test_one_factor_is_exact():
@@ -127,7 +127,7 @@ def test_creditrisk_is_stable_at_10_000_obligors(variance, law):
         law.sf(np.array(losses) - 1), rel=1e-8, abs=0
     )
     assert result.var[0.999].value == law.ppf(0.999)
-    assert result.contributions.es.to_numpy() == pytest.approx(result.es[0.999].value / 10_000, rel=1e-8)
+    assert result.contributions().es.to_numpy() == pytest.approx(result.es[0.999].value / 10_000, rel=1e-8)
 
 
 @pytest.mark.parametrize("method", ["plain", "tilt"])
@@ -144,7 +144,7 @@ def test_creditrisk_contributions_agree_with_simulation(method):
         )
         for name in ("exact", method)
     )
-    assert exact.contributions.es.sum() == pytest.approx(exact.es[0.995].value, rel=1e-9)
+    assert exact.contributions().es.sum() == pytest.approx(exact.es[0.995].value, rel=1e-9)
     assert all(agrees(found, right.value) for found, right in zip(parts(sampled), parts(exact), strict=True))
 
 
@@ -168,7 +168,7 @@ def test_certain_and_impossible_defaults(model, method):
     )
     assert [var.value for var in result.var.values()] == [10, 15]
     assert all(agrees(*pair) for pair in zip(result.exceedance.values(), (1, 0.2, 0), strict=True))
-    assert result.contributions.es.tolist() == pytest.approx([10, 5, 0])
+    assert result.contributions().es.tolist() == pytest.approx([10, 5, 0])
     riskless = ts.credit(edges[:2], model, **PARAMETERS[model], method=method, losses=11)
     assert (riskless.es[0.99].value, riskless.exceedance[11].value) == (10, 0)
 
@@ -177,9 +177,9 @@ def test_certain_and_impossible_defaults(model, method):
 def test_a_large_sound_obligor_is_not_missed(model):
     anchored = book(21, pd=[1e-7] + [0.001] * 20, exposure=[60] + [1] * 20, loading=0.2)
     exact, sampled = (
-        ts.credit(anchored, model, **PARAMETERS[model], levels=0.95, method=name).contributions.set_index(
-            "name"
-        )
+        ts.credit(anchored, model, **PARAMETERS[model], levels=0.95, method=name)
+        .contributions()
+        .set_index("name")
         for name in ("exact", "sampling")
     )
     assert sampled.es["Obligor 1"] == pytest.approx(exact.es["Obligor 1"], rel=0.3)

@@ -6,7 +6,7 @@ from datetime import date
 
 import pytest
 
-from tenantsim.cli import common, terminal
+from tenantsim.cli import common
 from tenantsim.cli.main import app
 from tenantsim.model.version import __version__
 from tests.support.cli import EXAMPLE, ROOT, invoke
@@ -83,9 +83,9 @@ def test_bad_input_exits_with_2(command, arguments, message):
 
 @pytest.mark.parametrize(
     ("fault", "code", "message"),
-    [(KeyboardInterrupt(), 130, "Stopped.\n"), (OSError(28, "Disk full", "a"), 2, "Error: a: Disk full.\n")],
+    [(KeyboardInterrupt(), 130, ""), (OSError(28, "Disk full", "a"), 2, "Error: a: Disk full.\n")],
 )
-def test_interruptions_end_in_one_line(monkeypatch, fault, code, message):
+def test_interruptions_leave_no_traceback(monkeypatch, fault, code, message):
     def load(*_, **__):
         raise fault
 
@@ -93,28 +93,14 @@ def test_interruptions_end_in_one_line(monkeypatch, fault, code, message):
     assert invoke("check", EXAMPLE) == (code, "", message)
 
 
-def test_compiling_is_announced_once_and_only_when_it_happens(capsys):
+def test_compiling_is_announced_once_and_only_when_it_happens(monkeypatch):
     from numba import njit
 
-    double, halve = njit(lambda x: 2 * x), njit(lambda x: x / 2)
-    for announcements in (1, 0):
-        with terminal.progress("Working"):
-            double(halve(1.0))
-        assert capsys.readouterr().err.count("Compiling") == announcements
+    double, halve, load = njit(lambda x: 2 * x), njit(lambda x: x / 2), common.load
+    monkeypatch.setattr(common, "load", lambda *args, **kw: double(halve(1.0)) and load(*args, **kw))
+    assert [invoke("check", EXAMPLE).err.count("Compiling") for _ in range(2)] == [1, 0]
 
 
-def test_ctrl_c_does_not_wait_for_the_compiler():
-    script = """
-import signal
-from numba.core import event
-from tenantsim.cli import terminal
-
-signal.signal(signal.SIGINT, signal.default_int_handler)
-with terminal.progress("Working"), event.trigger_event("numba:compile"):
-    try:
-        signal.raise_signal(signal.SIGINT)
-    finally:
-        print("waited")
-"""
-    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, cwd=ROOT)
-    assert (done.returncode, done.stdout, done.stderr.splitlines()[-1]) == (130, "", "Stopped.")
+def test_every_command_would_announce_it():
+    commands = [*app.registered_commands, *app.registered_groups[0].typer_instance.registered_commands]
+    assert {command.cls for command in commands} == {common.Command}

@@ -1,0 +1,70 @@
+"""Ctrl-C in the real program, at awkward moments."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+from tests.support.cli import ROOT
+
+pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends itself a POSIX signal")
+
+PROGRAM = """
+import ctypes, os, signal, sys, threading, time
+from tenantsim.cli.interrupts import ending_the_process
+
+def press():
+    os.kill(os.getpid(), signal.SIGINT)
+    time.sleep(30)
+
+def beside_a_busy_thread():
+    threading.Thread(target=time.sleep, args=(600,)).start()
+    press()
+
+def in_a_callback_from_c():
+    ctypes.CFUNCTYPE(None)(press)()
+    while True:
+        time.sleep(0.01)
+
+def turned_into_another_error():
+    try:
+        press()
+    except KeyboardInterrupt:
+        raise ImportError from None
+
+def twice():
+    try:
+        press()
+    finally:
+        signal.raise_signal(signal.SIGINT)
+        print("still ", end="")
+
+def in_code_that_never_returns():
+    threading.Timer(0.1, press).start()
+    signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    ctypes.CDLL(None).sleep(600)
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+with ending_the_process():
+    try:
+        globals()[sys.argv[1]]()
+    finally:
+        print("tidied", flush=True)
+"""
+
+
+@pytest.mark.parametrize(
+    ("moment", "printed"),
+    [
+        ("beside_a_busy_thread", "tidied\n"),
+        ("in_a_callback_from_c", "tidied\n"),
+        ("turned_into_another_error", "tidied\n"),
+        ("twice", "still tidied\n"),
+        ("in_code_that_never_returns", ""),
+    ],
+)
+def test_ctrl_c_ends_the_process_with_one_line(moment, printed):
+    command = [sys.executable, "-c", PROGRAM, moment]
+    done = subprocess.run(command, capture_output=True, text=True, cwd=ROOT, timeout=120)
+    assert (done.returncode, done.stdout, done.stderr) == (130, printed, "Stopped.\n")
