@@ -30,6 +30,7 @@ class Grid:
     widths: list[int] = field(default_factory=list)  # of a text file's rows, before they were padded
     # The rows of a column that the workbook shows as percentages; None where the format does not tell.
     percent_rows: Callable[[int], set[int] | None] = lambda column: set()
+    number_formats: Callable[[int], dict[int, str]] = lambda column: {}  # a column's, by row; xlsx only
 
 
 def tidy_text(text: str) -> str:
@@ -57,7 +58,7 @@ def tidy(value: Any) -> Cell:
         return value.date() if isinstance(value, datetime) else value
     if isinstance(value, bytes):
         return tidy_text(value.decode(errors="replace"))
-    if isinstance(value, list | tuple) or getattr(value, "ndim", 0):
+    if isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0:
         return "; ".join(as_text(tidy(item)) for item in value)
     return "" if value is None else tidy_text(str(value))
 

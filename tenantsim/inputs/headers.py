@@ -9,7 +9,7 @@ from itertools import islice
 from tenantsim.inputs.dates import date_pattern
 from tenantsim.inputs.grid import Cell, Grid, as_text
 from tenantsim.inputs.numbers import Unreadable, currency_in, parse_number
-from tenantsim.inputs.words import fold, heading_words, is_blank, vocabulary
+from tenantsim.inputs.words import fold, heading_words, is_blank, says, vocabulary
 
 SEARCH_ROWS = 200
 _MAX_EXTRA_ROWS = 3
@@ -141,7 +141,10 @@ def _continues(grid: Grid, index: int, known: frozenset[str]) -> bool:
     if 2 * sum(share == 1 for share in shares) >= len(cells) + (min(cells) <= min(above)):
         return True
     below = grid.rows[index + 1 : index + 9]
-    over_values = [any(is_value(row[column]) for row in below) for column in cells]
+    over_values = [
+        not says(as_text(cell), "zero") and any(is_value(row[column]) for row in below)
+        for column, cell in cells.items()
+    ]
     return sum(share > 0 and over for share, over in zip(shares, over_values, strict=True)) > len(cells) / 3
 
 

@@ -63,6 +63,13 @@ def currency_in(text: str) -> str:
     return signs[found[0]] if found else ""
 
 
+@lru_cache(maxsize=256)
+def currency_of_format(code: str) -> str:
+    """The currency in an Excel number format. [$€-407] is the euro, and [$-409] only a language."""
+    code = re.sub(r"\[\$([^-\]]*)[^\]]*\]", r" \1 ", code)
+    return currency_in(re.sub(r"[_*].|\\", "", code))  # _€ leaves a gap as wide as the sign
+
+
 @lru_cache(maxsize=2**17)  # a rent is read once for the totals, and once for its lease
 def parse_number(text: str) -> Number | None:
     """Both readings of `text`, or None if it stands for no value."""

@@ -29,7 +29,9 @@ def parse_rating(text: str, classes: Sequence[str] | None = None) -> str | None:
             "means already in default, which is not a class that a tenant can start in. Mark the unit "
             "vacant, or rate the tenant CCC and give it a date under stress.defaults"
         )
-    bare = phrases("values", "outlook").pattern.sub(" ", re.sub(r"s&p|moody['’]s|\*[-+]?", " ", text.lower()))
+    bare = phrases("values", "outlook").pattern.sub(
+        " ", re.sub(r"s&p|moody['’]s|\*[-+]?|\(p\)", " ", text.lower())
+    )
     labels = [label for label in re.split(r"[/,;|() ]+", bare.upper()) if label.strip("+-−–")]
     found = [
         re.fullmatch(r"([ABC]{1,3})[-+−–123]?U?", label) for label in labels if label not in ("NR", "WR")

@@ -8,7 +8,7 @@ from functools import cache, lru_cache
 from rapidfuzz.fuzz import ratio
 from rapidfuzz.process import cpdist
 
-from tenantsim.inputs.words import WORD, fold, phrases
+from tenantsim.inputs.words import WORD, fold, phrases, plain
 
 _SYSTEM_CODE = re.compile(
     r"(?:[(\[] ?#?(?:[a-z]{1,4}[-_ ]?)?\d{3,}[a-z]? ?[)\]]"  # (t0000011)
@@ -60,13 +60,21 @@ def tenant_key(name: str) -> str:
     return _SPACE.sub("", _stem(name)) or name.casefold()
 
 
+def _without_remarks(name: str) -> str:
+    """A name without the trading name or the insolvency that follows it."""
+    words = plain(name)
+    remark = phrases("tenants", "trading_as").pattern.search(words, 1)
+    remark = remark or phrases("rows", "insolvent").pattern.search(words, 1)
+    return words[: remark.start()].replace(" s ", "s ") if remark else name  # Joe's is Joes
+
+
 def near_matches(rents: Mapping[str, float]) -> dict[str, str]:
     """Among names with these rents, each that may be a misspelling → the largest of its like.
 
     Only names with the same numbers are compared, and each only with its neighbours in a few sort
     orders, so the work grows with the number of names and not with its square.
     """
-    stems = {name: _stem(name) for name in rents}
+    stems = {name: _stem(_without_remarks(name)) for name in rents}
     groups = defaultdict(list)
     for name, stem in stems.items():
         marks = _MARKS.findall(phrases("tenants", "descriptive").removed_from(stem))

@@ -56,13 +56,14 @@ def _grids(name: str, data: bytes) -> Iterator[Grid]:
         if sheet.end:
             check_shape(where, sheet.end[0] + 1, sheet.end[1] + 1)
         values = sheet.to_python(skip_empty_area=False) if sheet.end else []
-        rows = [[cell if cell == "" else tidy(cell) for cell in row] for row in values]
+        rows = [["" if cell == "" else tidy(cell) for cell in row] for row in values]
         grid = Grid(rows, about.name, about.visible != SheetVisibleEnum.Visible)
         grid.merged = sheet.merged_cell_ranges or []
         grid.percent_rows = lambda column: None
         if archive and xml:
             _restore_errors(grid, xml)
             grid.percent_rows = partial(_xlsx_percent_rows, archive, parts[about.name])
+            grid.number_formats = partial(_xlsx_number_formats, archive, parts[about.name])
         elif about.name in layouts:
             grid.merged, percents = layouts[about.name]
             grid.percent_rows = partial(_rows_in, percents)
@@ -98,18 +99,31 @@ def _restore_errors(grid: Grid, xml: bytes) -> None:
                 grid.rows[row][column] = prefix + text.decode()
 
 
-def _xlsx_percent_rows(archive: zipfile.ZipFile, part: str, column: int) -> set[int] | None:
+def _xlsx_formats(archive: zipfile.ZipFile, part: str, column: int) -> dict[int, str] | None:
+    """The number format of each styled cell in a column, by row; None if the styles cannot be read."""
     try:
         styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
     except (KeyError, ElementTree.ParseError, zipfile.BadZipFile):
         return None
-    formats: set[str | None] = {"9", "10"}  # Excel's built-in 0% and 0.00%
+    codes: dict[str | None, str] = {"9": "0%", "10": "0.00%"}  # built into Excel
     for custom in styles.iterfind("{*}numFmts/{*}numFmt"):
-        if "%" in re.sub(r'"[^"]*"|\\.', "", custom.get("formatCode", "")):
-            formats.add(custom.get("numFmtId"))
-    percent = {i for i, xf in enumerate(styles.iterfind("{*}cellXfs/{*}xf")) if xf.get("numFmtId") in formats}
+        codes[custom.get("numFmtId")] = custom.get("formatCode", "")
+    by_style = dict(
+        enumerate(codes.get(xf.get("numFmtId"), "") for xf in styles.iterfind("{*}cellXfs/{*}xf"))
+    )
     cells = re.findall(rf'<c r="{column_letter(column)}(\d+)"[^>]* s="(\d+)"'.encode(), archive.read(part))
-    return {int(row) - 1 for row, style in cells if int(style) in percent}
+    return {int(row) - 1: by_style.get(int(style), "") for row, style in cells}
+
+
+def _xlsx_number_formats(archive: zipfile.ZipFile, part: str, column: int) -> dict[int, str]:
+    return _xlsx_formats(archive, part, column) or {}
+
+
+def _xlsx_percent_rows(archive: zipfile.ZipFile, part: str, column: int) -> set[int] | None:
+    if (formats := _xlsx_formats(archive, part, column)) is None:
+        return None
+    percents = {code for code in set(formats.values()) if "%" in re.sub(r'"[^"]*"|\\.', "", code)}
+    return {row for row, code in formats.items() if code in percents}
 
 
 def _rows_in(cells: set[tuple[int, int]], column: int) -> set[int]:

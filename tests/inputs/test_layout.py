@@ -244,3 +244,39 @@ def test_other_rows_that_are_not_leases(tmp_path, row):
 def test_a_note_of_several_lines_in_a_cell(tmp_path):
     text = 'tenant,annual_rent,notes\nAsh,100,"One\ntwo, three, four"\nElm,5,\n'
     assert rents(read_text(tmp_path, text)) == {"Ash": 100, "Elm": 5}
+
+
+@pytest.mark.parametrize("mark", ['""""', "ditto", "as above"])
+def test_ditto_marks(tmp_path, mark):
+    portfolio = read_text(
+        tmp_path, f"property,unit,tenant,annual_rent\nQuay,1,Ash,10\nQuay,2,Elm,20\n{mark},3,{mark},40\n"
+    )
+    assert (rents(portfolio), space(portfolio, "2, 3").property) == ({"Ash": 10, "Elm": 60}, "Quay")
+
+
+def test_sections_with_arrows_and_subtotals_that_count_units(tmp_path):
+    text = "Unit,Tenant,Bd/Ba,Rent\n-> Quay\n1,Ash,1/1,10\n2,Elm,2/1,20\n2 Units,,,30\n-> Mill\n3,Oak,1/1,5\n1 Unit,,,5\n"
+    portfolio = read_text(tmp_path, text)
+    assert [each.property for each in portfolio.spaces] == ["Mill", "Quay", "Quay"]
+    assert portfolio.totals["annual_rent"] == 12 * 35
+
+
+def test_a_date_stamp_yields_to_another_date_in_the_title(tmp_path):
+    text = "Date: 2/17/2026\nQuay House,1/31/2026\ntenant,annual_rent\nAsh,1\n"
+    assert read_text(tmp_path, text, as_of=None).as_of == date(2026, 1, 31)
+
+
+@pytest.mark.parametrize(
+    "name, is_a_name",
+    [
+        ("Frei", True),
+        ("Down", True),
+        ("Void Studios", True),
+        ("Void (ex Elm)", False),
+        ("Vacant Retail", False),
+    ],
+)
+def test_words_for_vacant_that_are_also_names(tmp_path, name, is_a_name):
+    portfolio = read_text(tmp_path, f"unit,tenant,end,annual_rent\n1,{name},2030-01-31,10\n2,{name},,20\n")
+    assert rents(portfolio) == ({name: 10} if is_a_name else {})
+    assert bool(warned(portfolio, "Marked vacant")) != is_a_name

@@ -206,3 +206,41 @@ def test_a_dataframe_with_missing_values_and_an_index():
     ).set_index("unit")
     portfolio = read_rent_roll(frame, as_of=pd.Timestamp("2026-01-01"))
     assert (space(portfolio, "1").leases[0].end, space(portfolio, "2").leases) == (date(2030, 6, 30), ())
+
+
+@pytest.mark.parametrize(
+    "codes, currency, is_mixed",
+    [
+        (["#,##0 [$€-407]"] * 2, "€", False),
+        (['"£"#,##0', "[$£-809]#,##0"], "£", False),
+        (["[$-409]#,##0", "#,##0_€"], "", False),
+        (['"£"#,##0', "[$$-409]#,##0"], "$", True),
+    ],
+)
+def test_a_workbook_shows_its_currency_in_formats(tmp_path, codes, currency, is_mixed):
+    rows = [["tenant", "annual_rent"], ["Ash", 1], ["Elm", 2]]
+    formats = dict(zip(["B2", "B3"], codes, strict=True))
+    portfolio = read_rent_roll(save_xlsx(tmp_path / "a.xlsx", {"S": rows}, formats=formats))
+    assert (portfolio.currency, bool(warned(portfolio, "mixed currencies"))) == (currency, is_mixed)
+
+
+@pytest.mark.parametrize(
+    "text, own, header",
+    [
+        ("Liegenschaft,Objekt,annual_rent\nQuay,1,5", "unit", "Objekt"),
+        ("Objekt,Einheit,annual_rent\nQuay,1,5", "property", "Objekt"),
+        ("Tenant,GRI p.a.\nAsh,5", "annual_rent", "GRI p.a."),
+        ("Market + Addl.,monthly_rent\n6,5", "market_rent", "Market + Addl."),
+        ("Unit,Unit/Lease Status,monthly_rent\n1,Occupied,5", "status", "Unit/Lease Status"),
+        ("Item,Charge Type,monthly_rent\n1,Licence fee,5", "charge", "Charge Type"),
+    ],
+)
+def test_which_column_is_what(tmp_path, text, own, header):
+    assert read_text(tmp_path, text).reading.columns[own] == header
+
+
+@pytest.mark.parametrize("name", ["Joe's Diners t/a Burger Shed", "Joe's Diners Ltd (in administration)"])
+def test_a_remark_after_a_name_is_a_near_match(tmp_path, name):
+    portfolio = read_text(tmp_path, f"tenant,annual_rent\nJoes Diners,9\n{name},1\n")
+    assert portfolio.reading.near_matches == {name: "Joes Diners"}
+    assert bool(warned(portfolio, "insolvent")) == ("administration" in name)

@@ -133,3 +133,12 @@ def test_adding_a_row_leaves_the_other_keys_alone(rows, extra, dropped):
 def test_identifiers_saved_as_floats(tmp_path):
     whole, floats = (read_text(tmp_path, f"unit,tenant,annual_rent\n1{end},7{end},5\n") for end in ("", ".0"))
     assert (whole.spaces, whole.tenants) == (floats.spaces, floats.tenants)
+
+
+def test_an_applicant_listed_under_its_unit(tmp_path):
+    text = (
+        "unit,tenant,start,end,annual_rent\n1,Ash,2025-03-01,2026-02-28,10\n,Elm,2026-03-01,2027-02-28,12\n"
+    )
+    portfolio = read_text(tmp_path, text)
+    assert [lease.rent for lease in space(portfolio, "1").leases] == [10, 12]
+    assert portfolio.totals["units"] == 1 and warned(portfolio, "name no unit")

@@ -118,6 +118,7 @@ def test_not_dates(cell):
         ("Aaa", "AAA"),
         ("A1", "A"),
         ("Ba2", "BB"),
+        ("(P)Ba2", "BB"),
         ("Caa1", "CCC"),
         ("CC", "CCC"),
         ("BBB- / Ba1", "BB"),

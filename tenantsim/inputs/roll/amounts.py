@@ -1,10 +1,18 @@
 """Rents and costs as amounts a year: which column, for what period, per what area, in what currency."""
 
+import re
 from collections import Counter
 from statistics import median
 
 from tenantsim.inputs.grid import Cell, as_text, examples, quoted
-from tenantsim.inputs.numbers import Number, Unreadable, currency_in, measure_in, parse_number
+from tenantsim.inputs.numbers import (
+    Number,
+    Unreadable,
+    currency_in,
+    currency_of_format,
+    measure_in,
+    parse_number,
+)
 from tenantsim.inputs.roll.fields import RENT_NAMES, Fields, Match
 from tenantsim.inputs.roll.rent_choice import PER_YEAR, area_basis, period_of
 from tenantsim.inputs.roll.row_words import charge_kind, is_vacant
@@ -55,6 +63,9 @@ class Money:
         return self._read[match.column]
 
     def _parse_deposit(self, text: str) -> Number | None:
+        count = re.fullmatch(r"(\d\d?(?:[.,]\d)?) ?(\D+)", text)
+        if count and says(count[2], "months_of_rent"):
+            return parse_number(f"{count[1]} months")
         try:
             return _parse_amount(text)
         except Unreadable:
@@ -219,6 +230,7 @@ class Money:
         signs = self.currencies + Counter(
             currency_in(text) or text for text in self.table.text("currency") if text
         )
+        signs = signs or self._formatted_currencies()
         if len(signs) > 1 and not (len(signs) == 2 and signs.keys() & {"$", "kr"} and _is_one_family(signs)):
             self.table.warnings.append(
                 f"The amounts are in mixed currencies ({', '.join(sorted(signs))}) and were added up without "
@@ -226,6 +238,13 @@ class Money:
             )
         in_titles = (currency_in(title) for title in self.table.titles)
         return max(sorted(signs), key=signs.__getitem__, default="") or next(filter(None, in_titles), "")
+
+    def _formatted_currencies(self) -> Counter[str]:
+        """The currencies that a workbook's number formats show beside the rents."""
+        formats = self.table.grid.number_formats(self.rent.column)
+        rows = zip(self.table.row_numbers, self.table.cells("rent"), strict=True)
+        codes = (formats.get(row - 1, "") for row, cell in rows if cell and isinstance(cell, float))
+        return Counter(filter(None, map(currency_of_format, codes)))
 
     def own_name(self) -> str:
         """The name under which the rent column is reported."""

@@ -116,7 +116,7 @@ def _meanings(heading: Heading) -> tuple[tuple[int, int, str, str], ...]:
     found = []
     readings = [spelled(text) for text in heading.readings()]
     for field in vocabulary("headers")["fields"]:
-        if phrases("headers", f"fields.{field}.never").is_in(full):
+        if _is_ruled_out(field, full):
             continue
         if field == "area" and measure_in(full, "per_area"):
             continue
@@ -130,6 +130,12 @@ def _meanings(heading: Heading) -> tuple[tuple[int, int, str, str], ...]:
         ):
             found.append((LOOSE, 0, field, full))
     return tuple(found)
+
+
+def _is_ruled_out(field: str, words: str) -> bool:
+    if field == "break" and phrases("values", "tenant_break").is_in(words):  # "Break (tenant or landlord)"
+        words = phrases("values", "landlord_break").removed_from(words)
+    return phrases("headers", f"fields.{field}.never").is_in(words)
 
 
 def _matches(header: Header) -> list[Match]:
@@ -250,6 +256,9 @@ def _fits(match: Match, sample: list[Cell], fallback: bool) -> bool:
         )
     elif field == "escalation":
         fitting = sum(not is_dated(cell) for cell in sample)
+    elif field in ("term", "deposit"):  # "10 Jahre", "3 months' rent"
+        fitting = sum((is_value(c) or as_text(c)[0].isdigit()) and not is_plainly_date(c) for c in sample)
+        fitting += sum(says(text, "zero") for text in texts)
     elif field in _MEASURED:
         fitting = sum((is_value(c) and not is_plainly_date(c)) or says(as_text(c), "zero") for c in sample)
     elif field == "frequency":

@@ -9,8 +9,9 @@ from tenantsim.inputs.roll import terms
 from tenantsim.inputs.roll.findings import Findings
 from tenantsim.inputs.roll.layout import Kind, Line
 from tenantsim.inputs.roll.records import Record
-from tenantsim.inputs.roll.row_words import charge_kind, is_all, is_vacant
+from tenantsim.inputs.roll.row_words import charge_kind, is_all, is_ditto, is_vacant
 from tenantsim.inputs.table import Table
+from tenantsim.inputs.words import says
 
 
 class Folder:
@@ -46,6 +47,7 @@ class Folder:
                 self.findings.add("ended", row)
                 above = None
             else:
+                self._place_future_lease(row, above)
                 self._identify(row, above, row.row != shared.get(row.row, row.row), has_tenants)
                 self._add_line(row, row, row.rent_from)
                 seen.setdefault(key, row)
@@ -53,7 +55,13 @@ class Folder:
         records = self._join_periods(records)
         for record in records:
             self._settle_rent(record)
+            if record.rent == 0 and not (record.steps or record.vacant or record.is_future(self.as_of)):
+                self._check_free(record)
         return records
+
+    def _check_free(self, record: Record) -> None:
+        if record.rent_free_until or says(as_text(self.rent_cells[record.index]), "rent_free"):
+            self.findings.add("free_for_ever", record)
 
     def _check_codes(self) -> None:
         kinds = {code: charge_kind(code) for code in self.codes if code}
@@ -115,20 +123,30 @@ class Folder:
                 if getattr(record, name) is None:
                     setattr(record, name, getattr(row, name))
 
+    def _place_future_lease(self, row: Record, above: Record | None) -> None:
+        """Reports list an applicant or a renewal under its unit, without repeating the unit or its size."""
+        if not (above and above.unit) or row.unit or row.area or row.property not in ("", above.property):
+            return
+        if row.is_future(self.as_of):
+            row.property, row.unit = above.property, above.unit
+            self.findings.add("unit_from_above", row)
+
     def _identify(self, row: Record, above: Record | None, shares_rent: bool, has_tenants: bool) -> None:
         """Decide whether a row is vacant, and whose it is if it names no one."""
         dated = bool(row.start or row.end)
         marks = (self.statuses[row.index], as_text(self.rent_cells[row.index]) if row.rent is None else "")
-        if is_vacant(row.tenant, bool(row.end)) or (
+        if is_vacant(row.tenant, bool(row.end or (row.start and row.rent))) or (
             any(map(is_vacant, filter(None, marks))) and not row.is_future(self.as_of)
         ):
             row.vacant = True
             if row.tenant and not is_vacant(row.tenant):
                 self.findings.add("vacant_with_tenant", row)
+            elif row.rent and row.end and row.end >= self.as_of:
+                self.findings.add("vacant_with_lease", row)
         elif (
             above
             and not above.vacant
-            and (shares_rent or row.tenant in ('"', "〃") or is_all(row.tenant, "same_lease"))
+            and (shares_rent or is_ditto(row.tenant) or is_all(row.tenant, "same_lease"))
         ):
             row.joins, row.tenant, row.lease = above.joins or above, above.tenant, row.lease or above.lease
             row.start, row.end = row.start or above.start, row.end or above.end

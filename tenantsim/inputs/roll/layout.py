@@ -108,8 +108,12 @@ class Classifier:
                 return Line(Kind.OTHER, f"{tenant}: not base rent")
             if is_all(tenant, "base_line"):
                 return Line(Kind.MORE)
-        if amount and not dated and "tenant" in self.usual and _may_label_total(texts):
-            return Line(Kind.NAMED_LIKE_TOTAL, tenant or texts["unit"], is_hunch=True)
+        if amount and not dated:
+            label = tenant or texts["unit"]
+            if _is_count(label):
+                return Line(Kind.NAMED_LIKE_TOTAL, label, is_bare=True, is_hunch=True)
+            if "tenant" in self.usual and own - {"property"} == {"unit"} and not re.search(r"\d", label):
+                return Line(Kind.NAMED_LIKE_TOTAL, label, is_hunch=True)
         if own & {"unit", "lease", "tenant"}:
             return Line(Kind.RECORD)
         if not self.usual & {"unit", "lease", "tenant"} and (
@@ -242,12 +246,10 @@ def _is_term(cell: Cell) -> bool:
     return cell != "" and (is_dated(cell) or says(as_text(cell), "open_ended"))
 
 
-def _may_label_total(texts: dict[str, str]) -> bool:
-    """Whether a row has a count for its tenant ("12 tenants"), or no tenant and a name for its unit."""
-    if tenant := texts["tenant"]:
-        count, _, rest = tenant.partition(" ")
-        return count.isdigit() and is_all(rest, "beside_total")
-    return bool(texts["unit"]) and not texts["lease"] and not re.search(r"\d", texts["unit"])
+def _is_count(label: str) -> bool:
+    """As "12 tenants" and "4 units" are."""
+    count, _, rest = label.partition(" ")
+    return count.isdigit() and is_all(rest, "beside_total")
 
 
 def _is_header_text(text: str) -> bool:

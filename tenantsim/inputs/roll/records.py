@@ -11,7 +11,7 @@ from tenantsim.inputs.roll.amounts import Money
 from tenantsim.inputs.roll.fields import Fields, Match
 from tenantsim.inputs.roll.layout import Kind, Line
 from tenantsim.inputs.roll.rent_choice import area_basis, period_of
-from tenantsim.inputs.roll.row_words import charge_kind
+from tenantsim.inputs.roll.row_words import charge_kind, is_ditto
 from tenantsim.inputs.table import Table
 from tenantsim.inputs.words import is_blank
 
@@ -60,7 +60,12 @@ def _names(table: Table, column: str, inherited: Sequence[str] = ()) -> list[str
     texts = {cell: "" if is_blank(text := as_text(cell)) else text for cell in set(cells)}
     if all(text.endswith(".0") and text[:-2].isdigit() for text in texts.values() if text):
         texts = {cell: text[:-2] for cell, text in texts.items()}  # whole numbers that were saved as floats
-    return [texts[cell] or above for cell, above in zip(cells, inherited or [""] * len(cells), strict=True)]
+    names = [texts[cell] or above for cell, above in zip(cells, inherited or [""] * len(cells), strict=True)]
+    dittos = set(filter(is_ditto, texts.values())) if column in ("property", "sector") else ()
+    for index in range(1, len(names)) if dittos else ():
+        if names[index] in dittos:
+            names[index] = names[index - 1]
+    return names
 
 
 def _properties(table: Table, lines: list[Line]) -> list[str]:

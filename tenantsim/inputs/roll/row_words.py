@@ -14,15 +14,19 @@ def is_all(text: str, key: str) -> bool:
     return phrases("rows", key).is_all_of(plain(text))
 
 
+def is_ditto(text: str) -> bool:
+    return text in ('"', "〃") or is_all(text, "ditto")
+
+
 @lru_cache(maxsize=2**17)
-def is_vacant(tenant: str, has_end: bool = False) -> bool:
+def is_vacant(tenant: str, has_lease: bool = False) -> bool:
     """Whether a tenant's name stands for an empty unit, unlike Void Studios with a lease."""
     words = plain(tenant)
-    if phrases("rows", "vacant").is_all_of(words):
+    if phrases("rows", "vacant").is_all_of(words) or phrases("rows", "vacant_first_word").begins(words):
         return True
-    return phrases("rows", "vacant_first_word").begins(words) and (
-        not has_end or bool(re.match(r"\W*\w+ ?[-(:,/–]", tenant))
-    )
+    if phrases("rows", "vacant_first_word_unless_let").begins(words):
+        return not has_lease or bool(re.match(r"\W*\w+ ?[-(:,/–]", tenant))
+    return not has_lease and phrases("rows", "vacant_unless_let").is_all_of(words)
 
 
 @lru_cache(maxsize=1024)

@@ -56,7 +56,7 @@ def apply_sections(table: Table, lines: list[Line]) -> None:
     section, strays = 0, []
     for index, line in enumerate(lines):
         if line.kind is Kind.HEADING:
-            name = re.sub(r"\s*[-(]\s*(\w[\w'’]*)\.?\)?$", _unless_continued, line.label)
+            name = re.sub(r"\s*[-(]\s*(\w[\w'’]*)\.?\)?$", _unless_continued, line.label.lstrip("->» "))
             field, name = section_label(name) or ("", name)
             cell = {f: table.rows[index][table.index(f)] != "" for f in ("property", "tenant") if f in table}
             is_inline = cell.get("tenant") and table.index("tenant") > min(table.columns.values())

@@ -8,7 +8,7 @@ from tenantsim.inputs.grid import counted, examples
 from tenantsim.inputs.roll.findings import Findings
 from tenantsim.inputs.roll.leases import in_unit_order
 from tenantsim.inputs.roll.records import Record
-from tenantsim.inputs.roll.row_words import is_all
+from tenantsim.inputs.roll.row_words import is_all, is_in
 from tenantsim.inputs.tenant_names import near_matches, tenant_key, without_code
 from tenantsim.model.errors import InputError
 from tenantsim.model.portfolio import Tenant
@@ -21,7 +21,10 @@ def identify_tenants(
     """Give each record its tenant's key, unless it is unnamed. Gives the aliased names, by key."""
     let = [record for record in records if not record.vacant]
     keys = {name: "" if is_all(name, "anonymous") else tenant_key(name) for name in {r.tenant for r in let}}
+    insolvent = {name for name in keys if is_in(name, "insolvent")}
     for record in let:
+        if record.tenant in insolvent:
+            findings.add("insolvent", record)
         record.name_key = record.tenant_key = keys[record.tenant]
         if settings.tenant:
             record.tenant, record.tenant_key = settings.tenant, tenant_key(settings.tenant)

@@ -18,6 +18,7 @@ from tenantsim.model.settings import LeasingTerms
 
 DAY = timedelta(days=1)
 _NEVER = 9999  # the year in which systems end a lease that has no end
+_YEAR_AND_MONTH = re.compile(r"(19[5-9]\d|2[01]\d\d)(0[1-9]|1[0-2])?")
 _YEARS_AHEAD = {"start": 15, "rent_start": 40}  # of two-digit years; other dates look 74 years ahead
 
 
@@ -27,7 +28,7 @@ def read_dates(table: Table, column: int | str, field: str, as_of: date) -> list
     month_end = field in ("end", "break", "rent_free_until")
 
     def one(cell: Cell) -> list[Day]:
-        day = parse_date(cell, latest_year=latest_year, month_end=month_end)
+        day = parse_date(_with_month(cell, month_end), latest_year=latest_year, month_end=month_end)
         return [day] if day and (day.dmy or day.mdy or date.max).year < _NEVER else []
 
     def parse(cell: Cell) -> list[Day]:
@@ -39,6 +40,10 @@ def read_dates(table: Table, column: int | str, field: str, as_of: date) -> list
                 return one(as_of - DAY)
             if any(says(text, key) for key in ("open_ended", "unknown", "no")) or is_vacant(text):
                 return []
+            if field in ("start", "end") and (span := date_range(text)):
+                return one(span[field == "end"])
+            if field == "break":
+                text = re.sub(r"\(.*?\)|(?<=[,;]) [^,;(]*$", _unless_break_terms, text)
             spellings, remarks = date_pattern().findall(text), list(map(plain, date_pattern().split(text)))
             if not spellings or (len(spellings) > 1 and field != "break") or not _are_known(remarks):
                 raise
@@ -47,6 +52,31 @@ def read_dates(table: Table, column: int | str, field: str, as_of: date) -> list
             return [day for spelling, party in pairs if _party(party) != "landlord" for day in one(spelling)]
 
     return table.date_lists(column, parse)
+
+
+def _with_month(cell: Cell, month_end: bool) -> Cell:
+    """A year alone, or the digits YYYYMM, as a month and its year."""
+    if digits := _YEAR_AND_MONTH.fullmatch(as_text(cell)):
+        return f"{digits[1]}-{digits[2] or (12 if month_end else 1)}"
+    return cell
+
+
+def date_range(text: str) -> list[str]:
+    """The first and last days in "1/5/2020 - 30/4/2030"; empty for any other text."""
+    text = fold(text[:400])
+    between = date_pattern().split(text)
+    if len(between) == 3 and not plain(between[0] + between[2]):
+        is_range = between[1].strip() in ("-", "–", "—") or says(between[1], "date_range")
+        return date_pattern().findall(text) if is_range else []
+    return []
+
+
+def _unless_break_terms(remark: re.Match[str]) -> str:
+    """Of "(landlord, 6 months' notice)", only the party matters."""
+    words = plain(remark[0])
+    if date_pattern().search(remark[0]) or not phrases("values", "break_terms").is_in(words):
+        return remark[0]
+    return " " + _party(re.sub(r"\d+ ?m\b|\b(?:to|payable to) \w+", "", words))
 
 
 def _party(words: str) -> str:
@@ -75,29 +105,43 @@ def read_breaks(table: Table, fields: Fields, as_of: date) -> list[tuple[date, .
 
 
 def ends_from_terms(table: Table, fields: Fields, starts: list[date | None]) -> list[date | None]:
-    """End dates from the lengths of the leases, if the header says what the lengths are in."""
+    """End dates from the lengths of the leases, if the header or the cells say what the lengths are in."""
     words = fields["term"][0].words
-    months_each = (
-        12
-        if re.search("year|yr|jahr|jaar|jaren", words)
-        else int(bool(re.search("month|monat|maand", words)))
-    )
-    if not months_each and not (
-        months_each := {"year": 12, "month": 1}.get(measure_in(words, "period") or "", 0)
-    ):
+    usual = _months_in(words) or {"year": 12, "month": 1}.get(measure_in(words, "period") or "", 0)
+    units = [_months_in(plain(as_text(cell))) or usual for cell in table.cells("term")]
+    if not any(units):
         del table.columns["term"]
         return [None] * len(table)
+    lengths = table.readings("term", "number", _parse_term)
+    months = [
+        n.with_point * unit if n and n.with_point else None for n, unit in zip(lengths, units, strict=True)
+    ]
     ends: list[date | None] = []
-    for start, term in zip(
-        starts, table.numbers("term", minimum=0, maximum=12_000 / months_each), strict=True
-    ):
+    for index, (start, term) in enumerate(zip(starts, table.bounded("term", months, 0, 12_000), strict=True)):
+        if term == 0:
+            table.fail(index, "term", "this could be months or years. Write which, as in '10 years'.")
         if start and term and start.year < 8000:
-            year, month = divmod(12 * start.year + start.month - 1 + round(term * months_each), 12)
+            year, month = divmod(12 * start.year + start.month - 1 + round(term), 12)
             ends.append(date(year, month + 1, min(start.day, calendar.monthrange(year, month + 1)[1])) - DAY)
         else:
             ends.append(None)
     table.warn("term", "gave the end dates, counted from each lease's start")
     return ends
+
+
+def _months_in(words: str) -> int:
+    """How many months there are in the unit that `words` name; 0 if they name none."""
+    return (
+        12
+        if re.search("year|yr|jahr|jaar|jaren", words)
+        else int(bool(re.search("month|monat|maand", words)))
+    )
+
+
+def _parse_term(text: str) -> Number | None:
+    if says(text, "open_ended"):
+        return None
+    return parse_number(re.sub(r"(?i) (?:jahre|jaren|monate|maanden)$", "", text))
 
 
 def read_escalations(table: Table) -> list[float | None]:

@@ -5,11 +5,15 @@ from collections.abc import Collection
 from tenantsim.inputs.grid import as_text, examples
 from tenantsim.inputs.roll.fields import LOOSE, Fields, Match, is_plainly_date, sample_cells, spelled
 from tenantsim.inputs.roll.row_words import charge_kind
+from tenantsim.inputs.roll.terms import date_range
 from tenantsim.inputs.table import Table
+from tenantsim.inputs.words import phrases
 
 
 def infer_fields(table: Table, fields: Fields, chosen: Collection[str]) -> None:
     """Find charge codes and step dates under any header, unless the user has `chosen` those fields."""
+    if not {"start", "end"} & set(chosen):
+        _find_date_ranges(table, fields)
     used = {match.column for matches in fields.values() for match in matches}
     spare = {
         column: cells
@@ -35,6 +39,19 @@ def infer_fields(table: Table, fields: Fields, chosen: Collection[str]) -> None:
             f"No column was recognised as the leases' end; if one of these is ({examples(unused)}), "
             'set portfolio.columns = { end = "ITS HEADER" }.'
         )
+
+
+def _find_date_ranges(table: Table, fields: Fields) -> None:
+    """One column may hold both the start and the end, as "Lease dates" and "Laufzeit" often do."""
+    own = {table.index(field) for field in ("start", "end") if field in table}
+    for column in range(len(table.headers)) if len(own) < 2 else ():
+        words = spelled(table.headers[column])
+        if own <= {column} and (own or phrases("headers", "lease_dates").is_all_of(words)):
+            cells = sample_cells(table, column)
+            if 2 * sum(bool(date_range(as_text(cell))) for cell in cells) > len(cells):
+                for field in ("start", "end"):
+                    fields[field], table.columns[field] = [Match(LOOSE, 0, column, field, words)], column
+                return
 
 
 def _are_charges(texts: list[str]) -> bool:

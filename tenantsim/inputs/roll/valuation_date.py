@@ -28,7 +28,7 @@ def stated_date(table: Table, notes: list[str], *, needed: bool) -> date | None:
         found = sorted({entry for line in lines for entry in _candidates(line, is_title)})
         days = {_settle(table, text, needed) for rank, text in found if rank == found[0][0]} - {None}
         if len(days) == 1:
-            if found[0][0] == 2 and needed:
+            if found[0][0] >= 2 and needed:
                 table.warnings.append(
                     f"The title's date, {found[0][1]}, was taken as the valuation date; --as-of sets it."
                 )
@@ -54,7 +54,8 @@ def _candidates(line: str, is_title: bool) -> Iterator[tuple[int, str]]:
         if called and (is_title or not found[0].isdigit()):
             yield 0, found[0]
         elif is_title and not found[0].isdigit():
-            yield (1 if phrases("rows", "roll_title").is_in(lead) else 2), found[0]
+            is_stamp = lead.split()[-1:] in (["date"], ["datum"])  # often the day of printing
+            yield (1 if phrases("rows", "roll_title").is_in(lead) else 2 + is_stamp), found[0]
 
 
 def _settle(table: Table, spelling: str, needed: bool) -> date | None:
