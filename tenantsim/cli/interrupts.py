@@ -61,6 +61,7 @@ def ending_the_process() -> Iterator[None]:
         signal.set_wakeup_fd(writer.detach())
         signal.signal(signal.SIGINT, interrupt)
         sys.unraisablehook = _try_again
+        sys.warnoptions.append("ignore:resource_tracker")  # or it remarks on tidying up after a local cluster
         Thread(target=_watch, args=(reader,), daemon=True).start()
     try:
         yield

@@ -1,6 +1,5 @@
 """Spreading blocks of paths over threads or a Dask cluster. Results always come back in order."""
 
-import logging
 import os
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
@@ -11,13 +10,13 @@ from itertools import islice
 from numbers import Integral
 from typing import Any, TypeVar
 
+from tenantsim.engines.cluster import connect
 from tenantsim.model.errors import InputError
 
 Block = TypeVar("Block")
 Answer = TypeVar("Answer")
 Progress = Callable[[int, int], None]
 _BLOCKS_PER_TASK = 16  # a Dask task should outlast the few milliseconds that scheduling it takes
-_SECONDS_TO_CONNECT = 10
 
 
 def split(count: int, size: int) -> list[range]:
@@ -82,29 +81,6 @@ class Workers:
             yield from answers
 
 
-def _connect(scheduler: str, threads: int) -> Any:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError('A scheduler needs Dask. Install the extra: pip install ".[dask]"') from None
-    if scheduler == "local":
-        return Client(
-            n_workers=threads,
-            threads_per_worker=1,
-            host="127.0.0.1",
-            dashboard_address=None,
-            scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},  # or else two runs clash over one port
-            silence_logs=logging.CRITICAL,
-            set_as_default=False,
-        )
-    try:
-        return Client(scheduler, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(
-            f"No Dask scheduler answers at {scheduler} ({error}). Start one, or use `local`."
-        ) from None
-
-
 @contextmanager
 def workers(threads: int | None = None, scheduler: Any = None) -> Iterator[Workers]:
     """`scheduler` is None for this machine's threads, "local", an address, or a Dask client."""
@@ -112,7 +88,7 @@ def workers(threads: int | None = None, scheduler: Any = None) -> Iterator[Worke
         raise InputError(f"threads = {threads!r}: give 1 or more, or leave it out to use every core.")
     threads = int(threads or _cores())
     if isinstance(scheduler, str) and scheduler:
-        with _connect(scheduler, threads) as client:
+        with connect(scheduler, threads) as client:
             yield Workers(threads, client, shares_cache=scheduler == "local")
     elif scheduler is None or hasattr(scheduler, "nthreads"):
         yield Workers(threads, scheduler)

@@ -2,10 +2,13 @@
 
 import os
 import signal
+import socket
 
 import pytest
 
 import tenantsim as ts
+from tenantsim.engines import cluster
+from tests.support.cli import EXAMPLE, invoke
 from tests.support.portfolios import mixed_roll
 
 distributed = pytest.importorskip("distributed")
@@ -30,8 +33,8 @@ def client():
             dashboard_address=None,
             scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
             silence_logs=50,
-        ) as cluster,
-        distributed.Client(cluster, set_as_default=False) as client,
+        ) as local,
+        distributed.Client(local, set_as_default=False) as client,
     ):
         yield client
 
@@ -69,3 +72,23 @@ def test_simpy_processes_travel_to_the_workers_and_their_log_comes_back(client):
         ts.simulate(mixed_roll(), SCENARIO, scheduler=where, **options) for where in (None, client)
     )
     assert here.losses.equals(there.losses) and here.events.equals(there.events)
+
+
+def test_a_short_job_is_shared_among_all_workers(client):
+    client.wait_for_workers(2, timeout=120)
+    with distributed.get_task_stream(client) as stream:
+        ts.simulate(mixed_roll(), SCENARIO, paths=10_000, scheduler=client)
+    assert sum("run_task" in task["key"] for task in stream.data) == 2
+
+
+def test_the_command_line_starts_a_local_cluster():
+    command = ["run", EXAMPLE, "--years", 2, "--paths", 5000, "--threads", 2, "--json"]
+    assert invoke(*command, "--scheduler", "local").json == invoke(*command).json
+
+
+def test_an_address_where_nothing_answers_is_named(monkeypatch):
+    monkeypatch.setattr(cluster, "_SECONDS_TO_CONNECT", 0.5)
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        address = f"tcp://127.0.0.1:{server.getsockname()[1]}"
+    outcome = invoke("run", EXAMPLE, "--scheduler", address, "--json")
+    assert outcome.code == 2 and f"No Dask scheduler answers at {address}" in outcome.err
