@@ -1,0 +1,46 @@
+"""Where compiled code goes when neither the install nor the home folder can be written."""
+
+import os
+import tempfile
+
+import pytest
+
+from tenantsim import _caches
+
+pytestmark = pytest.mark.skipif(os.name != "posix", reason="elsewhere a user always has a cache folder")
+
+
+@pytest.fixture
+def room(tmp_path, monkeypatch):
+    """Runs `find_room` where these folders can be written, and gives the settings that it made."""
+
+    def find(*writable, **given):
+        with monkeypatch.context() as patch:
+            patch.setattr(os, "environ", {"XDG_CACHE_HOME": "/home", **given})
+            patch.setattr(tempfile, "tempdir", str(tmp_path))
+            patch.setattr(_caches, "_can_write", lambda folder: folder.name in writable)
+            patch.setattr("numba.config.reload_config", lambda: None)
+            _caches.find_room()
+            return {name: value for name, value in os.environ.items() if name != "XDG_CACHE_HOME"}
+
+    return find
+
+
+def test_a_private_folder_is_the_last_resort(room, tmp_path):
+    folder = tmp_path / f"tenantsim-{os.getuid()}"
+    assert room("home") == {} and not folder.exists()
+    assert room("__pycache__") == {"MPLCONFIGDIR": str(folder / "matplotlib")}
+    assert room()["NUMBA_CACHE_DIR"] == str(folder / "numba")
+    assert room(NUMBA_CACHE_DIR="mine")["NUMBA_CACHE_DIR"] == "mine"
+    assert folder.stat().st_mode & 0o777 == 0o700
+
+
+@pytest.mark.parametrize("fault", ["open to others", "a link"])
+def test_a_folder_that_others_could_fill_is_not_used(room, tmp_path, fault):
+    folder = tmp_path / f"tenantsim-{os.getuid()}"
+    if fault == "a link":
+        folder.symlink_to(tempfile.mkdtemp(dir=tmp_path))
+    else:
+        folder.mkdir()
+        folder.chmod(0o777)
+    assert room() == {}

@@ -1,0 +1,51 @@
+"""Imports run one way, and every library that is imported is declared."""
+
+import ast
+import re
+import sys
+import tomllib
+from importlib.metadata import packages_distributions
+
+import pytest
+
+from tests.support.cli import ROOT
+
+LAYERS = ["model", "inputs", "core", "engines", "rare", "analysis", "report", "api", "cli"]
+PACKAGE = ROOT / "tenantsim"
+BROUGHT_BY = {"distributed": "dask", "llvmlite": "numba", "markupsafe": "jinja2", "pydantic-core": "pydantic"}
+
+
+def imports(folder):
+    """Pairs of a file and a dotted name, including those within functions and for type checkers."""
+    for file in folder.rglob("*.py"):
+        for node in ast.walk(ast.parse(file.read_bytes())):
+            if isinstance(node, ast.Import):
+                yield from ((file, alias.name) for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                assert not node.level, f"{file} has a relative import"
+                yield from ((file, f"{node.module}.{alias.name}") for alias in node.names)
+
+
+def test_every_folder_has_its_place():
+    assert {file.parent.name for file in PACKAGE.glob("*/*.py")} == set(LAYERS)
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_nothing_imports_from_a_later_layer(layer):
+    allowed = tuple(f"tenantsim.{name}." for name in LAYERS[: LAYERS.index(layer) + 1])
+    ours = [(file, name) for file, name in imports(PACKAGE / layer) if name.startswith("tenantsim")]
+    assert ours and [(file, name) for file, name in ours if not f"{name}.".startswith(allowed)] == []
+
+
+def test_the_dependencies_are_the_libraries_that_are_imported():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    declared = [*project["dependencies"], *project["optional-dependencies"]["dask"]]
+    modules = {name.partition(".")[0] for _, name in imports(PACKAGE)}
+    owners = packages_distributions()
+    used = {
+        owners[name][0].lower().replace("_", "-")
+        for name in modules - {"tenantsim", *sys.stdlib_module_names}
+    }
+    assert {BROUGHT_BY.get(name, name) for name in used} == {
+        re.match(r"[\w-]+", line)[0] for line in declared
+    }
