@@ -156,7 +156,7 @@ class Table(Rows):
             first = {number.mark: quoted(cell) for cell, number in reversed(found.items())}
             self.warn(column, f"mixes decimal points ({first['.']}) and commas ({first[',']}); check both")
         elif doubtful and not proved:
-            mark = self._likely_mark(column, kind, doubtful)
+            mark = self._likely_mark(column, kind, {cell: found[cell] for cell in doubtful})
         if not mark:
             fault = "could have a decimal mark or a thousands mark. Set portfolio.decimal to '.' or ','"
             self._fail_cells(column, dict.fromkeys(doubtful, fault))
@@ -166,9 +166,11 @@ class Table(Rows):
                 found[cell] = Number(value, value, *number[2:])
         return [found.get(cell) for cell in self.cells(column)]
 
-    def _likely_mark(self, column: Column, kind: Kind, doubtful: list[Cell]) -> str | None:
+    def _likely_mark(self, column: Column, kind: Kind, doubtful: Mapping[Cell, Number]) -> str | None:
         """The decimal mark of a column whose only marks are like those in 1.250 and 1,250."""
-        written = agreed("." if "." in as_text(cell) else "," for cell in doubtful)
+        written = agreed(
+            "." if abs(n.with_point or 0) < abs(n.with_comma or 0) else "," for n in doubtful.values()
+        )
         if not written:
             return self.style.decimal
         other = "," if written == "." else "."
@@ -180,9 +182,9 @@ class Table(Rows):
         is_everyday = mark == "." and not self.continental and (kind != "amount" or written == ",")
         if not (is_everyday or self.style.decimal) or (kind == "amount" and mark == written):
             role = "a decimal mark" if mark == written else "a thousands mark"
+            example = quoted(next(iter(doubtful)))
             self.warn(
-                column,
-                f"has {written!r} read as {role}, as in {quoted(doubtful[0])}; portfolio.decimal settles it",
+                column, f"has {written!r} read as {role}, as in {example}; portfolio.decimal settles it"
             )
         return mark
 

@@ -74,6 +74,8 @@ def parse_date(cell: Cell, *, latest_year: int, month_end: bool = False) -> Day 
         return None
     if serial := re.fullmatch(r"([0-9]{5,8}|[0-9]{2},[0-9]{3})(?:[.,][0-9]+)?", text):
         return _from_number(float(serial[1].replace(",", "")))
+    if serial := re.fullmatch(r"([0-9])[.,]([0-9]{4})[0-9]*e\+?0*4", text):  # with every digit of the day
+        return _from_number(float(serial[1] + serial[2]))
     text = _NOISE.sub(" ", text)
     parts = re.findall(r"[0-9]+|[a-z]+", text)
     if not re.search("[0-9]", text) and is_blank(cell):

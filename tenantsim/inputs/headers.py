@@ -9,7 +9,7 @@ from itertools import islice
 from tenantsim.inputs.dates import date_pattern
 from tenantsim.inputs.grid import Cell, Grid, as_text
 from tenantsim.inputs.numbers import Unreadable, currency_in, parse_number
-from tenantsim.inputs.words import fold, heading_words, is_blank, says, vocabulary
+from tenantsim.inputs.words import fold, heading_words, is_blank, phrases, says, vocabulary
 
 SEARCH_ROWS = 200
 _MAX_EXTRA_ROWS = 3
@@ -113,7 +113,7 @@ def _can_lead(grid: Grid, index: int) -> bool:
     if any(":" in cell for cell in cells) or any(map(is_value, cells)):
         return False
     if len(cells) > 1:
-        return True
+        return not phrases("rows", "roll_title").is_in(heading_words(cells[0]))
     below = grid.rows[index + 1] if index + 1 < len(grid.rows) else []
     start = next((column for column, cell in enumerate(below) if cell != ""), 0)
     is_title = re.search(r"roll|schedule|report|list|lijst|\d{4}", cells[0], re.IGNORECASE)
@@ -128,7 +128,7 @@ def _continues(grid: Grid, index: int, known: frozenset[str]) -> bool:
     if not cells:  # a row of dashes may lie within a header
         is_first_rule = any(grid.rows[index]) and not all(is_blank(as_text(c)) for c in grid.rows[index - 1])
         return is_first_rule and _continues(grid, index + 1, known)
-    if any(is_value(cell) or ": " in as_text(cell) for cell in cells.values()):
+    if any(is_value(cell) or re.search(r":( |$)", as_text(cell)) for cell in cells.values()):
         return False
     above = [column for column, cell in enumerate(grid.rows[index - 1]) if cell != ""]
     if len(cells) == 1 and min(cells) <= min(above):

@@ -114,7 +114,8 @@ def _suffix(text: str, is_money: bool) -> tuple[float, str]:
     """The multiplier and the measure that follow the digits."""
     if not text.strip("-) "):
         return 1.0, ""
-    words = plain(text)
+    if not (words := without_extras(plain(text.replace("+", " plus ")))) and plain(text):
+        return 1.0, ""
     if words in _SCALES and (is_money or words != "m"):
         return _SCALES[words], ""
     rest = without_measures(words, ("per_area", "period", "area"))
@@ -136,6 +137,17 @@ def in_range(value: float) -> float:
     if abs(value) >= MAX_MAGNITUDE:
         raise Unreadable("is too large to be meant. Correct it")
     return value
+
+
+@cache
+def _extras() -> re.Pattern[str]:
+    excluding, extra = (phrases("values", key).pattern.pattern for key in ("excluding", "extras"))
+    return re.compile(rf" ?{excluding}(?: (?:and |en |und )?{extra})+")
+
+
+def without_extras(words: str) -> str:
+    """Plain `words` without "excl vat" and the like."""
+    return _extras().sub("", words).strip()
 
 
 def without_measures(words: str, tables: tuple[str, ...] = ("per_area", "period", "area", "scale")) -> str:

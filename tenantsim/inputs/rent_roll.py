@@ -13,16 +13,21 @@ from pydantic import ValidationError
 from tenantsim.inputs.files import Source, read_document
 from tenantsim.inputs.roll.amounts import Money
 from tenantsim.inputs.roll.audit import audit
-from tenantsim.inputs.roll.fields import Fields, assign_fields, header_score, known_words
+from tenantsim.inputs.roll.brackets import split_bracketed
+from tenantsim.inputs.roll.closing import mark_closing_summary
+from tenantsim.inputs.roll.currency import currency_of
+from tenantsim.inputs.roll.fields import Fields, assign_fields
 from tenantsim.inputs.roll.findings import Findings
 from tenantsim.inputs.roll.folding import Folder
-from tenantsim.inputs.roll.layout import Kind, Line, classify_rows
+from tenantsim.inputs.roll.layout import Classifier, Kind, Line
 from tenantsim.inputs.roll.leases import group_leases
+from tenantsim.inputs.roll.meanings import header_score, known_words
 from tenantsim.inputs.roll.records import Record, typed_rows
-from tenantsim.inputs.roll.rent_choice import PER_YEAR, area_basis, order_rents
+from tenantsim.inputs.roll.rent_choice import PER_YEAR, area_basis, find_rates_per_area, order_rents
 from tenantsim.inputs.roll.row_words import is_in
-from tenantsim.inputs.roll.sections import apply_sections, fill_merged
+from tenantsim.inputs.roll.sections import apply_sections, carry_tenants, fill_merged
 from tenantsim.inputs.roll.spaces import SpaceBuilder
+from tenantsim.inputs.roll.step_tables import StepTables
 from tenantsim.inputs.roll.succession import arrange
 from tenantsim.inputs.roll.tenants import gather_tenants, identify_tenants
 from tenantsim.inputs.roll.totals import reconcile, settle_totals
@@ -108,20 +113,24 @@ def read_portfolio(
     """As `read_rent_roll`, with the warnings only kept."""
     table, fields = _open(source, settings)
     shared_rents = fill_merged(table, fields)
-    lines = classify_rows(table, fields)
-    apply_sections(table, lines)
+    lines = _classify(table, fields)
+    step_tables = StepTables(table, lines)
     notes = [row_text(row) for row, line in zip(table.rows, lines, strict=True) if line.label == "note"]
     lines = _leave_out(table, lines, Kind.OTHER)
     is_rate = area_basis(fields["rent"][0]) is not None
     totals = settle_totals(table, lines, table.index("area" if is_rate else "rent"))
-    lines = _leave_out(table, lines, Kind.TOTAL)
+    labels = [line.adds_up for line in lines if line.adds_up and not (is_rate or line.is_hunch)]
+    carry_tenants(table, lines)
+    mark_closing_summary(table, lines)  # again, now that the totals without labels are known
+    lines = _leave_out(table, lines, Kind.TOTAL, Kind.OTHER)
     table.check_widths()
     as_of, as_of_source = _valuation_date(table, notes, settings.as_of)
 
     findings = Findings()
-    money = Money(table, fields, settings.rent_period)
+    money = Money(table, fields, settings.rent_period, notes, labels)
     has_tenants = "tenant" in table or any(line.tenant for line in lines)
     rows = typed_rows(table, fields, lines, money, as_of, classes)
+    step_tables.add_to(rows, as_of)
     records = Folder(table, as_of, findings).fold(rows, lines, shared_rents, has_tenants)
     _check_records(table, records, money.awaited(), as_of)
     _unify_properties(records, findings)
@@ -148,7 +157,7 @@ def read_portfolio(
         says(text, "open_ended") or "9999" in text for text in set(table.text("end"))
     )
     doubts = audit(lettings, as_of, has_ends, findings)
-    currency = money.currency()
+    currency = currency_of(table, money.currencies)
     names = {money.own_name() if own == "rent" else own: table.header(own) for own in _in_file_order(table)}
     skipped = tuple(sorted(table.skipped))
     reading = Reading(table.file, table.sheet, table.sha256, names, skipped, near, has_ends, as_of_source)
@@ -166,21 +175,30 @@ def _open(source: Source, settings: PortfolioSettings) -> tuple[Table, Fields]:
         known_words(),
         lambda name: is_in(name, "roll_title") - is_in(name, "old_sheet"),
     )
+    header = split_bracketed(grid, header)
     table = Table(document, grid, header, date_order=settings.date_order, decimal=settings.decimal)
     fields = assign_fields(table, settings.columns)
     infer_fields(table, fields, settings.columns)
     order_rents(table, fields, settings.rent_period)
+    find_rates_per_area(table, fields, settings.columns)
     table.raise_problems()
     return table, fields
+
+
+def _classify(table: Table, fields: Fields) -> list[Line]:
+    lines = Classifier(table, fields).classify()
+    mark_closing_summary(table, lines)
+    apply_sections(table, lines)
+    return lines
 
 
 def _in_file_order(table: Table) -> list[str]:
     return sorted(table.columns, key=table.index)
 
 
-def _leave_out(table: Table, lines: list[Line], kind: Kind) -> list[Line]:
-    table.drop({index: line.label for index, line in enumerate(lines) if line.kind is kind})
-    return [line for line in lines if line.kind is not kind]
+def _leave_out(table: Table, lines: list[Line], *kinds: Kind) -> list[Line]:
+    table.drop({index: line.label for index, line in enumerate(lines) if line.kind in kinds})
+    return [line for line in lines if line.kind not in kinds]
 
 
 def _valuation_date(table: Table, notes: list[str], given: date | None) -> tuple[date, str]:

@@ -7,6 +7,7 @@ from operator import itemgetter
 from tenantsim.inputs.files import Document
 from tenantsim.inputs.grid import Cell, Grid, as_text, column_letter, quoted
 from tenantsim.inputs.headers import Header
+from tenantsim.inputs.words import is_blank
 from tenantsim.model.errors import InputError
 
 Column = str | int  # an own name, or an index
@@ -46,6 +47,12 @@ class Rows:
         if column not in self:
             return [""] * len(self)
         return list(map(itemgetter(self.index(column)), self.rows))
+
+    def names(self, column: Column) -> list[str]:
+        """The cells as text; "" for a dash, "n/a" and the like."""
+        cells = self.cells(column)
+        texts = {cell: "" if is_blank(text := as_text(cell)) else text for cell in set(cells)}
+        return list(map(texts.__getitem__, cells))
 
     @cached_property
     def titles(self) -> list[str]:

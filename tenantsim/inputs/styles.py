@@ -11,6 +11,7 @@ from tenantsim.inputs.numbers import Unreadable, currency_in, parse_number
 from tenantsim.inputs.words import fold
 
 _NUMERIC_DATE = re.compile(r"(?<![\d.])\d\d?[-/.] ?\d\d?[-/.] ?(?:\d{4}|\d\d)(?!\d)")
+_FORMAT = re.compile(r"(?i)\b(?:(mm[-/.]dd)|dd[-/.]mm)[-/.]yy")  # as in "End (mm/dd/yy)"
 _SHAPE = str.maketrans("23456789", "1" * 8)  # 1,250 and 3,470 prove the same
 _MANY_FIRSTS = 5
 
@@ -60,9 +61,11 @@ class FileStyle:
 
     @cached_property
     def date_order(self) -> str | None:
-        """As the table's own dates prove it; a title may have been written by another hand."""
+        """As the table's dates prove it or a header states it; a title may be by another hand."""
         in_titles = set(_NUMERIC_DATE.findall(" | ".join(self.titles)))
         order = agreed(day.order for spelling, day in self._days.items() if spelling not in in_titles)
+        if order == "":
+            order = agreed("mdy" if m[1] else "dmy" for m in _FORMAT.finditer(" ".join(self.titles)))
         return agreed(day.order for day in self._days.values()) if order == "" else order
 
     @cached_property

@@ -26,6 +26,10 @@ def _legal_form() -> re.Pattern[str]:
     return re.compile(rf" (?:and )?{phrases('tenants', 'legal_forms').pattern.pattern}$")
 
 
+def has_legal_form(name: str) -> bool:
+    return _legal_form().search(_words(fold(without_code(name)))) is not None
+
+
 def _is_placeholder(words: str) -> bool:
     return not words or phrases("tenants", "placeholders").is_all_of(words)
 

@@ -9,6 +9,7 @@ from typing import Any
 
 from tenantsim.inputs.grid import Cell, Grid, tidy_text
 from tenantsim.inputs.limits import check_shape
+from tenantsim.inputs.words import phrases
 from tenantsim.model.errors import InputError
 
 _MARKS = (
@@ -142,7 +143,8 @@ def _swallows_rows(cell: str, separator: str, above: list[list[Cell]]) -> bool:
 def _aligned(name: str, text: str) -> list[list[Cell]]:
     """Columns lined up with spaces, cut at the gutters that all the table's lines share."""
     lines = text.split("\n")
-    parts = [len(re.findall(r"\S {2,}(?=\S)", line)) for line in lines]
+    page = re.compile(rf"{phrases('rows', 'page').pattern.pattern}:? +\d+(?: of \d+)?\s*$", re.IGNORECASE)
+    parts = [0 if page.search(line) else len(re.findall(r"\S {2,}(?=\S)", line)) for line in lines]
     most = max(parts, default=0)
     if not most:
         return [[tidy_text(line.strip().strip('"'))] for line in lines]

@@ -271,7 +271,7 @@ def test_a_date_stamp_yields_to_another_date_in_the_title(tmp_path):
     [
         ("Frei", True),
         ("Down", True),
-        ("Void Studios", True),
+        ("Void unit", False),
         ("Void (ex Elm)", False),
         ("Vacant Retail", False),
     ],
@@ -280,3 +280,49 @@ def test_words_for_vacant_that_are_also_names(tmp_path, name, is_a_name):
     portfolio = read_text(tmp_path, f"unit,tenant,end,annual_rent\n1,{name},2030-01-31,10\n2,{name},,20\n")
     assert rents(portfolio) == ({name: 10} if is_a_name else {})
     assert bool(warned(portfolio, "Marked vacant")) != is_a_name
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "Ash,Total,2030-01-31,30",
+        "Ash,,,30",
+        "Option 1,,2035-01-31,35\n,,2040-01-31,40",
+        "Total,,,30\nLess 5% voids,,,(2)\nEffective Income,,,28",
+        ",Monthly total,,30\n,Annualized,,360",
+    ],
+)
+def test_rows_under_a_tenant_that_are_not_more_rent(tmp_path, rows):
+    portfolio = read_text(
+        tmp_path, f"tenant,unit,end,annual_rent\nAsh,1,2030-01-31,10\nAsh,2,2030-01-31,20\n{rows}\n"
+    )
+    assert (rents(portfolio), portfolio.totals["units"]) == ({"Ash": 30}, 2)
+    assert {lease.end for each in portfolio.spaces for lease in each.leases} == {date(2030, 1, 31)}
+
+
+def test_the_rent_roll_goes_on_under_another_table(tmp_path):
+    text = "Unit,Tenant,Annual Rent\nQuay\n1,Ash,10\nSummary,Area,Rent\nShops,50,10\nMill\n2,Elm,20\n"
+    portfolio = read_text(tmp_path, text)
+    assert (rents(portfolio), space(portfolio, "2").property) == ({"Ash": 10, "Elm": 20}, "Mill")
+
+
+def test_the_steps_of_a_lease_of_two_units_are_added_up(tmp_path):
+    text = """
+        Unit,Tenant,Area,Start,End,Annual Rent
+        "1, 2",Ash,90,2020-01-01,2030-12-31,360
+        ,Rent Steps,Unit,From,Monthly Amount
+        ,,1,2025-01-01,10
+        ,,1,2027-01-01,11
+        ,,2,2025-01-01,20
+        ,,2,2028-01-01,22
+        """
+    steps = space(read_text(tmp_path, text), "1, 2").leases[0].charges[0].steps
+    assert steps == ((date(2027, 1, 1), 372), (date(2028, 1, 1), 396))
+
+
+@pytest.mark.parametrize("label", ["", "Quay"])
+@pytest.mark.parametrize("header, total", [("Annual Rent", "5"), ("Annual Rent PSF", "")])
+def test_subtotals_of_one_row_and_of_areas_alone(tmp_path, label, header, total):
+    text = f"Tenant,Area,{header}\nQuay\nVoid Studios,1,5\n{label},1,{total}\nMill\nElm,1,7\n"
+    portfolio = read_text(tmp_path, text)
+    assert (rents(portfolio), portfolio.totals["units"]) == ({"Void Studios": 5, "Elm": 7}, 2)

@@ -244,3 +244,52 @@ def test_a_remark_after_a_name_is_a_near_match(tmp_path, name):
     portfolio = read_text(tmp_path, f"tenant,annual_rent\nJoes Diners,9\n{name},1\n")
     assert portfolio.reading.near_matches == {name: "Joes Diners"}
     assert bool(warned(portfolio, "insolvent")) == ("administration" in name)
+
+
+@pytest.mark.parametrize(
+    "text, expected",
+    [
+        ("Tenant,RSF,Base Rent\nAsh,4000,25.00", 100_000),
+        ("Tenant,RSF,Annual Rate\nAsh,400,125", 50_000),
+        ("Tenant,RSF,Annual Rent\nAsh,4000,25", 25),
+        ("Mieter,Fläche m²,Miete €/m²\nAsh,100,12.5", 15_000),
+        ("Tenant,Rent,Period\nAsh,100,Fortnightly", 2600),
+        ("Huurder,Huurprijs per termijn,Betaaltermijn\nAsh,100,Kwartaal", 400),
+        ("Tenant,Rent\nAsh,100\nTotal monthly rent,100", 1200),
+        ("Rent is paid quarterly\nTenant,Rent\nAsh,100", 100),
+        ("All figures in £'000\nTenant,Annual Rent\nAsh,100", 100_000),
+        ('"A site of £2,000,000"\nTenant,Annual Rent\nAsh,100', 100),
+        ("Tenant,Annual Rent excl. service charge\nAsh,100 + VAT", 100),
+        ('Tenant,Rent\nAsh,"£50,000 p.a."', 50_000),
+        ("Tenant,Passing Rent,Contracted Rent,Rent Free End\nAsh,0,200,30/06/2026", 200),
+    ],
+)
+def test_what_a_rent_is_measured_in(tmp_path, text, expected):
+    assert rents(read_text(tmp_path, text)) == {"Ash": expected}
+
+
+def test_a_small_market_rent_is_a_rate_and_a_small_annual_rent_is_doubted(tmp_path):
+    portfolio = read_text(tmp_path, "unit,area,Annual Rent,Market Rent\n1,4000,25,26\n")
+    assert space(portfolio, "1").market_rent == 104_000 and warned(portfolio, "very small for the areas")
+
+
+@pytest.mark.parametrize(
+    "headers, first, second, names",
+    [
+        ("Client,Trading Name", "Keel,Ash", "Keel,Elm", {"Ash", "Elm"}),
+        ("First Name,Last Name", "Jo,Ash", "Jo,Elm", {"Jo Ash", "Jo Elm"}),
+        ("Partner,Fund", "Ash Ltd,One Ltd", "Elm Ltd,Two Ltd", {"Ash Ltd", "Elm Ltd"}),
+    ],
+)
+def test_which_column_names_the_tenant(tmp_path, headers, first, second, names):
+    assert set(rents(read_text(tmp_path, f"{headers},annual_rent\n{first},1\n{second},2\n"))) == names
+
+
+def test_a_header_states_the_order_of_dates(tmp_path):
+    portfolio = read_text(tmp_path, "unit,End (mm/dd/yy),annual_rent\n1,01/02/30,5\n")
+    assert space(portfolio, "1").leases[0].end == date(2030, 1, 2)
+
+
+def test_two_lines_of_one_charge_are_reported(tmp_path):
+    portfolio = read_text(tmp_path, "unit,tenant,charge,annual_rent\n1,Ash,rent,5\n,,rent,6\n")
+    assert rents(portfolio) == {"Ash": 11} and warned(portfolio, "same charge code")

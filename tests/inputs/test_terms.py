@@ -48,6 +48,7 @@ def test_a_periodic_tenancy_has_no_end(tmp_path):
         ("Break", "24/03/2028 (6 months' notice)", 1),
         ("Break", "24/03/2028, 6 months notice", 1),
         ("Break", "24/03/2028 (penalty payable to landlord)", 1),
+        ("Break", "24/03/2028 (not exercised)", 0),
         ("Break", "24/03/2028 (landlord, 6m notice)", 0),
     ],
 )

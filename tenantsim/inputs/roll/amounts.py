@@ -9,12 +9,12 @@ from tenantsim.inputs.numbers import (
     Number,
     Unreadable,
     currency_in,
-    currency_of_format,
     measure_in,
     parse_number,
 )
-from tenantsim.inputs.roll.fields import RENT_NAMES, Fields, Match
-from tenantsim.inputs.roll.rent_choice import PER_YEAR, area_basis, period_of
+from tenantsim.inputs.roll.fields import Fields
+from tenantsim.inputs.roll.meanings import RENT_NAMES, Match
+from tenantsim.inputs.roll.rent_choice import PER_YEAR, area_basis, period_of, stated_scale
 from tenantsim.inputs.roll.row_words import charge_kind, is_vacant
 from tenantsim.inputs.table import Table
 from tenantsim.inputs.words import phrases, plain, says
@@ -38,14 +38,24 @@ def _parse_amount(text: str) -> Number | None:
 class Money:
     """Reads the columns of amounts."""
 
-    def __init__(self, table: Table, fields: Fields, rent_period: str | None) -> None:
+    def __init__(
+        self, table: Table, fields: Fields, rent_period: str | None, notes: list[str], totals: list[str]
+    ) -> None:
+        """`totals` are the labels of the rows that add up the rent column."""
+        self._totals = totals
         self.table, self.fields = table, fields
         self.currencies: Counter[str] = Counter()
+        self._scale = next(filter(None, map(stated_scale, (*table.titles, *notes))), 1)
         self._read: dict[int, list[Number | None]] = {}
         self.areas = [area if area and area > 0 else None for area in self.plain("area")]
         self.area_unit = measure_in(fields["area"][0].words, "area") if fields["area"] else None
         self.rent = fields["rent"][0]
         self.row_periods: list[str | None] = [None] * len(table)
+        self.row_bases = (
+            [measure_in(plain(text), "per_area") for text in table.text("frequency")]
+            if "frequency" in table
+            else [None] * len(table)
+        )
         self.period = self._rent_period(rent_period)
 
     def _numbers(self, match: Match) -> list[Number | None]:
@@ -76,6 +86,10 @@ class Money:
 
     def _values(self, match: Match) -> Amounts:
         scale = int(measure_in(match.words, "scale") or 1)
+        is_amount = match.field != "area" and not area_basis(match) and "months" not in match.words
+        if scale == 1 < self._scale and is_amount:
+            scale = self._scale
+            self.table.warn(match.column, f"was multiplied by {scale:,}, as a title or a note says")
         return [
             n.with_point * scale if n and n.with_point is not None else None for n in self._numbers(match)
         ]
@@ -88,14 +102,15 @@ class Money:
         """A column's amounts a year. A period or an area in a cell overrides the column's."""
         basis, areas = area_basis(match), areas or self.areas
         periods = self.row_periods if match is self.rent else [None] * len(areas)
+        bases = self.row_bases if match is self.rent else periods
         amounts = self._values(match)
         for index, number in enumerate(self._numbers(match)):
             if number is None or not (amount := amounts[index]):
                 continue
-            own_period, own_basis = periods[index] or period, basis
+            own_period, own_basis = periods[index] or period, bases[index] or basis
             if number.measure:
                 own_period = measure_in(number.measure, "period") or own_period
-                own_basis = measure_in(number.measure, "per_area") or basis
+                own_basis = measure_in(number.measure, "per_area") or own_basis
             if own_basis and not areas[index]:
                 amounts[index] = None
                 if match is self.rent and len(self.fields["rent"]) == 1:
@@ -144,7 +159,8 @@ class Money:
         match = self.fields["frequency"][0]
         words = plain(" ".join([match.words, *map(as_text, periods)]))
         is_instalment = match.rank and phrases("headers", "fields.frequency.instalments").is_in(words)
-        if is_instalment and set(periods.values()) - {"year", None}:
+        is_clear = phrases("headers", "fields.frequency.per_instalment").is_in(self.rent.words)
+        if is_instalment and not is_clear and set(periods.values()) - {"year", None}:
             self.table.problems.append(
                 f"{self.table.place}: {self.table.header('rent')!r} could be a year's or an instalment. "
                 "Set portfolio.rent_period, or for instalments portfolio.columns = "
@@ -158,17 +174,21 @@ class Money:
                 period := _period_between(self.yearly(self.rent, "year"), self.yearly(other, stated))
             ):
                 return period, f", which fits {self.table.header(other.column)!r}"
+        for label in map(plain, self._totals):
+            if stated := measure_in(label, "period"):
+                return stated, ", as the label of its total says"
         for title in map(plain, self.table.titles):
             is_about_rent = phrases("headers", "fields.rent.words").is_in(title.replace("rent roll", ""))
-            if is_about_rent and (stated := measure_in(title, "period")):
+            is_about_paying = phrases("headers", "fields.frequency.instalments").is_in(title)
+            if is_about_rent and not is_about_paying and (stated := measure_in(title, "period")):
                 return stated, ", as the title suggests"
         if phrases("headers", "usually_monthly").is_in(plain(" ".join(self.table.headers))):
             return "month", ", as is usual in such lists"
         return "year", ""
 
-    def rents(self) -> Amounts:
+    def rents(self, areas: Amounts) -> Amounts:
         """The contract rent a year, from the best column that each row fills."""
-        rents = self.yearly(self.rent, self.period)
+        rents = self.yearly(self.rent, self.period, areas)
         for other in self.fields["rent"][1:]:
             if area_basis(other) and not period_of(other):
                 continue
@@ -225,42 +245,15 @@ class Money:
                     deposits[index] = (deposits[index] or 0) * (rents[index] or 0) / 12
         return [deposit and abs(deposit) for deposit in deposits]  # ledgers show them as credits
 
-    def currency(self) -> str:
-        """The file's currency, with a warning if it has several."""
-        signs = self.currencies + Counter(
-            currency_in(text) or text for text in self.table.text("currency") if text
-        )
-        signs = signs or self._formatted_currencies()
-        if len(signs) > 1 and not (len(signs) == 2 and signs.keys() & {"$", "kr"} and _is_one_family(signs)):
-            self.table.warnings.append(
-                f"The amounts are in mixed currencies ({', '.join(sorted(signs))}) and were added up without "
-                "conversion; convert them to one."
-            )
-        in_titles = (currency_in(title) for title in self.table.titles)
-        return max(sorted(signs), key=signs.__getitem__, default="") or next(filter(None, in_titles), "")
-
-    def _formatted_currencies(self) -> Counter[str]:
-        """The currencies that a workbook's number formats show beside the rents."""
-        formats = self.table.grid.number_formats(self.rent.column)
-        rows = zip(self.table.row_numbers, self.table.cells("rent"), strict=True)
-        codes = (formats.get(row - 1, "") for row, cell in rows if cell and isinstance(cell, float))
-        return Counter(filter(None, map(currency_of_format, codes)))
-
     def own_name(self) -> str:
         """The name under which the rent column is reported."""
         names = {period: name for name, period in RENT_NAMES.items()}
         return "rent_per_area" if area_basis(self.rent) else names.get(self.period, "rent")
 
 
-def _is_one_family(signs: Counter[str]) -> bool:
-    """Whether the signs are a code and its own symbol, as CAD and $ are."""
-    code = next(sign for sign in signs if sign not in ("$", "kr")) if signs.keys() - {"$", "kr"} else ""
-    return code.endswith("D") if "$" in signs else code in ("SEK", "NOK", "DKK")
-
-
 def _frequency(text: str) -> str | None:
     period = _LETTERS.get(text.upper()) or measure_in(plain(text), "period")
-    if period is None and not says(text, "blank") and plain(text):
+    if period is None and plain(text) and not (says(text, "blank") or measure_in(plain(text), "per_area")):
         raise Unreadable(f"is not a period. Write monthly, quarterly or annual in place of {quoted(text)}")
     return period
 

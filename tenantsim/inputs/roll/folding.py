@@ -22,6 +22,7 @@ class Folder:
         self.codes = table.text("charge")
         self.statuses = table.text("status")
         self.rent_cells = table.cells("rent")
+        self.charged: set[tuple[Record, str, date | None]] = set()
         self.repeats = any(name in table for name in ("charge", "step_date", "rent_start"))
 
     def fold(
@@ -47,6 +48,8 @@ class Folder:
                 self.findings.add("ended", row)
                 above = None
             else:
+                if row.rent_from and row.rent_from > self.as_of and not (row.rent or "start" in self.table):
+                    row.start = row.rent_from
                 self._place_future_lease(row, above)
                 self._identify(row, above, row.row != shared.get(row.row, row.row), has_tenants)
                 self._add_line(row, row, row.rent_from)
@@ -113,6 +116,9 @@ class Folder:
         elif row.rent is not None:
             is_echo = row.steps and record.schedule and record.schedule[0][1] == row.rent
             if not is_echo:
+                if code and (record, code, day) in self.charged:
+                    self.findings.add("same_charge", record)
+                self.charged.update([(record, code, day)] if code else ())
                 record.schedule.append((day, row.rent))
         if row is not record:
             record.steps += row.steps
@@ -135,14 +141,17 @@ class Folder:
         """Decide whether a row is vacant, and whose it is if it names no one."""
         dated = bool(row.start or row.end)
         marks = (self.statuses[row.index], as_text(self.rent_cells[row.index]) if row.rent is None else "")
-        if is_vacant(row.tenant, bool(row.end or (row.start and row.rent))) or (
-            any(map(is_vacant, filter(None, marks))) and not row.is_future(self.as_of)
-        ):
+        is_marked = any(marks) and (
+            is_all(marks[0], "unsigned") or (any(map(is_vacant, marks)) and not row.is_future(self.as_of))
+        )
+        if is_marked or is_vacant(row.tenant, bool(row.end or (row.start and row.rent))):
             row.vacant = True
             if row.tenant and not is_vacant(row.tenant):
                 self.findings.add("vacant_with_tenant", row)
             elif row.rent and row.end and row.end >= self.as_of:
                 self.findings.add("vacant_with_lease", row)
+            elif row.rent and row.tenant and not is_vacant(row.tenant, has_lease=True):
+                self.findings.add("vacant_with_rent", row)
         elif (
             above
             and not above.vacant

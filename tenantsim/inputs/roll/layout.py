@@ -1,19 +1,24 @@
 """Tell a rent roll's records from its titles, sections, notes, totals and continuation rows."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum, auto
-from functools import lru_cache
+
+import numpy as np
 
 from tenantsim.inputs.grid import Cell, as_text
 from tenantsim.inputs.headers import Header, is_value
-from tenantsim.inputs.roll.fields import Fields, header_score, is_dated, known_words
-from tenantsim.inputs.roll.row_words import is_all, is_in, is_vacant, section_label
+from tenantsim.inputs.roll.fields import Fields, is_dated
+from tenantsim.inputs.roll.meanings import header_score, known_words
+from tenantsim.inputs.roll.rent_choice import area_basis
+from tenantsim.inputs.roll.row_words import is_all, is_charge_line, is_in, is_option, is_vacant, section_label
 from tenantsim.inputs.rows import row_text
 from tenantsim.inputs.table import Table
-from tenantsim.inputs.words import heading_words, is_blank, phrases, plain, says
+from tenantsim.inputs.words import heading_words, phrases, plain, says
 
-_UNIT_NUMBER = re.compile(r"((unit|suite|shop|ste|flat) )?(\w{0,3}[-. ]?\d+\w?|[a-z])", re.IGNORECASE)
+OTHER_HEADER, OTHER_TABLE, OPTION = "header", "part of another table", "an option, not a signed term"
+UNIT_NUMBER = re.compile(r"((unit|suite|shop|ste|flat) )?(\w{0,3}[-. ]?\d+\w?|[a-z])", re.IGNORECASE)
 _IDENTITY = ("property", "unit", "lease", "tenant")
 
 
@@ -35,6 +40,7 @@ class Line:
     label: str = ""  # of a total or a heading, or why the row is left out
     is_bare: bool = False  # it lacks the identifiers and dates that records have in this file
     is_hunch: bool = False  # nothing in its label says total
+    adds_up: str = ""  # the label of a total, once its rows are known to come to it
     property: str = ""
     sector: str = ""
     tenant: str = ""
@@ -48,6 +54,7 @@ class Classifier:
         self.table = table
         self.place = table.columns
         self.rents = [match.column for match in fields["rent"]]
+        self.is_rate = area_basis(fields["rent"][0]) is not None  # then totals are found by the areas
         self.terms = [self.place[field] for field in ("start", "end") if field in self.place]
         details = ("step_date", "step_rent", "rent_start", "break", "charge")
         self.details = [match.column for field in details for match in fields[field]]
@@ -55,39 +62,89 @@ class Classifier:
         self.names: set[str] = set()  # of the properties, sections and tenants so far
         self.usual = self._usual_fields()
         self.in_other_table = False
+        self.headings: set[str] = set()
+        self.above, self.tenant_above = Kind.OTHER, ""
 
     def _usual_fields(self) -> set[str]:
         """The identifying fields that the file's records tend to have."""
-        rows = self.table.rows
-        counts = {f: sum(row[self.place[f]] != "" for row in rows) for f in _IDENTITY if f in self.place}
-        counts["dates"] = sum(any(row[column] != "" for column in self.terms) for row in rows)
-        return {field for field, count in counts.items() if count > max(counts.values()) / 2}
+        table = self.table
+        filled = {f: np.array(table.cells(f), dtype=object) != "" for f in (*_IDENTITY, "start", "end")}
+        dated = filled.pop("start") | filled.pop("end")
+        counts = {field: rows.sum() for field, rows in filled.items()} | {"dates": dated.sum()}
+        usual = {field for field, count in counts.items() if count > max(counts.values()) / 2}
+        if counts["dates"]:  # headings and subtotals may outnumber the leases
+            usual |= {field for field, rows in filled.items() if rows[dated].mean() > 0.5}
+        return usual
 
-    def _text(self, row: list[Cell], field: str) -> str:
-        text = as_text(row[self.place[field]]) if field in self.place else ""
-        return "" if is_blank(text) else text
+    def classify(self) -> list[Line]:
+        table, lines = self.table, list[Line]()
+        names = [table.names(field) for field in _IDENTITY]
+        totals = {
+            name for name in {*names[1], *names[2]} if not name[-1:].isdigit() and is_all(name, "total")
+        }
+        columns = zip(
+            self._any(self.terms, _is_term),
+            self._any(self.rents, lambda cell: cell != ""),
+            *names,
+            strict=True,
+        )
+        for index, (dated, has_rent, property, unit, lease, tenant) in enumerate(columns):
+            if (unit in totals or lease in totals) and has_rent and not self.in_other_table:
+                line = Line(Kind.TOTAL, unit if unit in totals else lease)
+            elif dated and has_rent and tenant and (unit or lease):
+                line = Line(Kind.RECORD)
+            else:
+                texts = {"property": property, "unit": unit, "lease": lease, "tenant": tenant}
+                line = self._classify_other(index, texts, dated, lines[-1] if lines else None)
+            if line.kind is Kind.RECORD and self.in_other_table:
+                self._leave_other_table(lines)
+            if line.kind is Kind.RECORD or line.kind is Kind.HEADING:
+                self.names.update((property, tenant, line.label.rpartition(":")[2].strip()))
+            if line.kind is Kind.HEADING:
+                self.headings.add(line.label)
+            self.above, self.tenant_above = line.kind, tenant
+            lines.append(line)
+        return lines
 
-    def classify(self, index: int) -> Line:
+    def _any(self, columns: list[int], test: Callable[[Cell], bool]) -> list[bool]:
+        """For each row, whether a cell in one of the columns passes the test."""
+        found = [False] * len(self.table)
+        for cells in map(self.table.cells, columns):
+            passing = set(filter(test, set(cells)))
+            found = [before or cell in passing for before, cell in zip(found, cells, strict=True)]
+        return found
+
+    def _classify_other(self, index: int, texts: dict[str, str], dated: bool, above: Line | None) -> Line:
+        """A row that is not plainly a lease."""
         row = self.table.rows[index]
         if self.table.is_header_row(row):
             self.in_other_table = False
             return Line(Kind.OTHER, "repeated header")
-        dated = any(map(_is_term, map(row.__getitem__, self.terms)))
-        texts = {field: self._text(row, field) for field in _IDENTITY}
-        if dated and self._is_plain_record(row, texts):
-            self.in_other_table = False
-            line = Line(Kind.RECORD)
-        elif self.in_other_table:
-            return Line(Kind.OTHER, "part of another table")
-        else:
-            line = self._classify_closely(index, texts, dated)
-        if line.kind in (Kind.RECORD, Kind.HEADING):
-            self.names.update((texts["property"], texts["tenant"], line.label.rpartition(":")[2].strip()))
-        return line
+        if self.in_other_table and not self._resumes(row, texts):
+            return Line(Kind.OTHER, OTHER_TABLE)
+        if not (texts["unit"] or texts["lease"]):
+            labels = [texts["tenant"]] if texts["tenant"] else [c for c in row if c and isinstance(c, str)]
+            if any(map(is_option, labels)):
+                return Line(Kind.OTHER, OPTION)
+        line = self._classify_closely(index, texts, dated)
+        return (
+            Line(Kind.OTHER, OPTION) if line.kind is Kind.MORE and above and above.label == OPTION else line
+        )
 
-    def _is_plain_record(self, row: list[Cell], texts: dict[str, str]) -> bool:
-        has_rent = any(row[column] != "" for column in self.rents)
-        return has_rent and bool(texts["tenant"] and (texts["unit"] or texts["lease"]))
+    def _resumes(self, row: list[Cell], texts: dict[str, str]) -> bool:
+        """Whether a row without dates, under another table, is one of the rent roll's again."""
+        tenant = texts["tenant"]
+        if not (tenant and UNIT_NUMBER.fullmatch(texts["unit"])) or is_value(tenant):
+            return False
+        return is_vacant(tenant) or ("dates" not in self.usual and any(is_value(row[c]) for c in self.rents))
+
+    def _leave_other_table(self, lines: list[Line]) -> None:
+        """The row before the rent roll goes on may be the heading of its next section."""
+        self.in_other_table = False
+        cells = [cell for cell in self.table.rows[len(lines) - 1] if cell != ""]
+        if len(cells) == 1 and not is_value(cells[0]):
+            lines[-1] = Line(Kind.HEADING, as_text(cells[0]))
+            self.names.add(lines[-1].label)
 
     def _classify_closely(self, index: int, texts: dict[str, str], dated: bool) -> Line:
         row = self.table.rows[index]
@@ -104,17 +161,16 @@ class Classifier:
         own = {field for field, text in texts.items() if text} | ({"dates"} if dated else set())
         tenant = texts["tenant"]
         if own - {"property"} == {"tenant"} and (self.terms or "unit" in self.place):
-            if is_all(tenant, "charge_line"):
+            if is_charge_line(tenant):
                 return Line(Kind.OTHER, f"{tenant}: not base rent")
             if is_all(tenant, "base_line"):
                 return Line(Kind.MORE)
-        if amount and not dated:
-            label = tenant or texts["unit"]
-            if _is_count(label):
-                return Line(Kind.NAMED_LIKE_TOTAL, label, is_bare=True, is_hunch=True)
-            if "tenant" in self.usual and own - {"property"} == {"unit"} and not re.search(r"\d", label):
-                return Line(Kind.NAMED_LIKE_TOTAL, label, is_hunch=True)
-        if own & {"unit", "lease", "tenant"}:
+        is_summable = amount or (self.is_rate and is_value(cells.get(self.place["area"], "")))
+        if is_summable and not dated and (doubtful := self._unlabelled_total(row, texts)):
+            return doubtful
+        if own & {"unit", "lease", "tenant"} or is_vacant(
+            as_text(cells.get(self.place.get("status", -1), ""))
+        ):
             return Line(Kind.RECORD)
         if not self.usual & {"unit", "lease", "tenant"} and (
             dated or ("property" in own and "dates" not in self.usual)
@@ -122,13 +178,35 @@ class Classifier:
             return Line(Kind.RECORD)
         if dated or any(column in cells for column in self.details):
             return Line(Kind.MORE)
-        if amount:
+        if is_summable:
             return Line(Kind.UNNAMED, is_bare=bool(self.usual))
         if "unit" not in self.usual and any(self.place.get(f) in cells for f in ("area", "market_rent")):
             return Line(Kind.RECORD)
         if any(column in cells for column in self.rents):
             return Line(Kind.RECORD)  # its rent is unreadable, and will be reported
         return Line(Kind.OTHER, "no unit, tenant or rent")
+
+    def _unlabelled_total(self, row: list[Cell], texts: dict[str, str]) -> Line | None:
+        """A row with an amount and no dates that may be a total, though it does not say so."""
+        label = texts["tenant"] or texts["unit"]
+        if _is_count(label) or (label in self.headings and self.above is not Kind.HEADING):
+            return Line(Kind.NAMED_LIKE_TOTAL, label, is_bare=True, is_hunch=True)
+        if (
+            label
+            and label == self.tenant_above
+            and "unit" in self.usual
+            and not (texts["unit"] or texts["lease"])
+        ):
+            return Line(Kind.NAMED_LIKE_TOTAL, label, is_bare=True, is_hunch=True)
+        if texts["tenant"] or "tenant" not in self.usual:
+            return None
+        if not label and re.fullmatch(r"\*+", as_text(row[0])):  # as SAP marks its subtotals
+            return Line(Kind.NAMED_LIKE_TOTAL, as_text(row[0]), is_bare=True, is_hunch=True)
+        if texts["lease"]:
+            return None if label else Line(Kind.NAMED_LIKE_TOTAL, texts["lease"], is_hunch=True)
+        if label and (label in self.names or not re.search(r"\d", label)):
+            return Line(Kind.NAMED_LIKE_TOTAL, label, is_bare=label in self.names, is_hunch=True)
+        return None
 
     def _furniture(
         self, index: int, cells: dict[int, Cell], texts: dict[str, str], dated: bool
@@ -144,10 +222,12 @@ class Classifier:
             return Line(Kind.OTHER, "page heading")
         if len(cells) <= 3 and section_label(text):
             return Line(Kind.HEADING, first if section_label(first) else text)
+        if first.endswith(":") and section_label(pair := " ".join(map(as_text, list(cells.values())[:2]))):
+            return Line(Kind.HEADING, pair)
         if text in self.titles:
             return Line(Kind.OTHER, "repeated title")
         if len(cells) - values >= 2 and values < 2 and not dated and self._starts_table(index):
-            return Line(Kind.OTHER, "header")
+            return Line(Kind.OTHER, OTHER_HEADER)
         is_note = re.match(r"[*†¹²³]|\(\w\)|\[\d\]|\d[.)] ", first) or phrases("rows", "note").begins(
             plain(first)
         )
@@ -157,9 +237,11 @@ class Classifier:
             return None if is_in(first, "total") else Line(Kind.OTHER, "note")
         if len(cells) > 1 or (next(iter(cells)) in self.details and values):
             return None
-        if texts["unit"] and _UNIT_NUMBER.fullmatch(first):
+        if texts["unit"] and UNIT_NUMBER.fullmatch(first):
             return Line(Kind.RECORD)
-        if is_vacant(first):
+        if is_all(first, "total"):
+            return Line(Kind.OTHER, "summary")
+        if is_vacant(first) and not is_all(first, "status_section"):
             return Line(Kind.OTHER, "heading") if "unit" in self.usual else Line(Kind.RECORD)
         if values or dated:
             return None
@@ -177,10 +259,12 @@ class Classifier:
         header = Header.single(table.grid, table.row_numbers[index] - 1)
         score = header_score(header, {})
         is_same = all(plain(header.headings[c].text) == plain(table.headers[c]) for c in self.place.values())
+        text = row_text(table.rows[index])
+        if not is_same and is_in(text, "step_table") and score < header_score(table.header_block, {}):
+            self.in_other_table = True
+            return True
         if is_same or score % 100 < 3:
-            self.in_other_table = not is_same and (
-                score >= 100 or is_in(row_text(table.rows[index]), "summary")
-            )
+            self.in_other_table = not is_same and (score >= 100 or is_in(text, "summary"))
             return is_same or self.in_other_table
         if score >= header_score(table.header_block, {}) - 1:
             table.fail(
@@ -240,7 +324,6 @@ class Classifier:
         return bool(rests & self.names - {""})
 
 
-@lru_cache(maxsize=2**15)
 def _is_term(cell: Cell) -> bool:
     """Whether a cell holds a lease's start or end."""
     return cell != "" and (is_dated(cell) or says(as_text(cell), "open_ended"))
@@ -255,31 +338,3 @@ def _is_count(label: str) -> bool:
 def _is_header_text(text: str) -> bool:
     words = heading_words(text).split()
     return bool(words) and 2 * len(known_words().intersection(words)) > len(words)
-
-
-def classify_rows(table: Table, fields: Fields) -> list[Line]:
-    classifier = Classifier(table, fields)
-    lines = [classifier.classify(index) for index in range(len(table))]
-    _mark_closing_summary(table, lines)
-    return lines
-
-
-def _mark_closing_summary(table: Table, lines: list[Line]) -> None:
-    """Under the last lease, a labelled figure after the total, or "Vacant" beside "Occupied", is no unit."""
-    if not table.columns.keys() & {"tenant", "start", "end"}:
-        return
-    units, tenants, starts, ends = (table.cells(field) for field in ("unit", "tenant", "start", "end"))
-    last = 0
-    for last in reversed(range(len(lines))):
-        unit, tenant = as_text(units[last]), as_text(tenants[last])
-        is_unit = _UNIT_NUMBER.fullmatch(unit) or (tenant and (unit or not is_vacant(tenant)))
-        if lines[last].kind is Kind.RECORD and (is_unit or starts[last] or ends[last]):
-            break
-    last_total = max(
-        (index for index, line in enumerate(lines) if line.kind is Kind.TOTAL), default=len(lines)
-    )
-    for index in range(last + 1, len(lines)):
-        is_beside = any(line.label == "summary" for line in lines[index - 1 : index + 2])
-        is_figure = index > last_total and not tenants[index]
-        if lines[index].kind is Kind.RECORD and (is_beside or is_figure):
-            lines[index] = Line(Kind.OTHER, "summary")

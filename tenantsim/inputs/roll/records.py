@@ -1,21 +1,22 @@
 """The rows of a rent roll as typed records."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from itertools import pairwise
 
-from tenantsim.inputs.grid import as_text
 from tenantsim.inputs.roll import terms
-from tenantsim.inputs.roll.amounts import Money
-from tenantsim.inputs.roll.fields import Fields, Match
+from tenantsim.inputs.roll.amounts import Amounts, Money
+from tenantsim.inputs.roll.fields import Fields
 from tenantsim.inputs.roll.layout import Kind, Line
+from tenantsim.inputs.roll.meanings import Match
 from tenantsim.inputs.roll.rent_choice import area_basis, period_of
 from tenantsim.inputs.roll.row_words import charge_kind, is_ditto
 from tenantsim.inputs.table import Table
-from tenantsim.inputs.words import is_blank
 
 Step = tuple[date, float]
+_NUMBERING = re.compile(r"^\d+\. (?=\S)")  # "12. Acme", in a numbered list
 
 
 @dataclass(slots=True, eq=False)
@@ -56,12 +57,17 @@ class Record:
 
 
 def _names(table: Table, column: str, inherited: Sequence[str] = ()) -> list[str]:
-    cells = table.cells(column)
-    texts = {cell: "" if is_blank(text := as_text(cell)) else text for cell in set(cells)}
-    if all(text.endswith(".0") and text[:-2].isdigit() for text in texts.values() if text):
-        texts = {cell: text[:-2] for cell, text in texts.items()}  # whole numbers that were saved as floats
-    names = [texts[cell] or above for cell, above in zip(cells, inherited or [""] * len(cells), strict=True)]
-    dittos = set(filter(is_ditto, texts.values())) if column in ("property", "sector") else ()
+    names = table.names(column)
+    texts = set(names) - {""}
+    if all(text.endswith(".0") and text[:-2].isdigit() for text in texts):
+        names = [name[:-2] for name in names]  # whole numbers that were saved as floats
+    elif column == "tenant" and all(map(_NUMBERING.match, texts)):
+        names = [_NUMBERING.sub("", name) for name in names]
+    if column == "tenant" and "first_name" in table and "tenant" in table:
+        names = [" ".join(filter(None, pair)) for pair in zip(table.names("first_name"), names, strict=True)]
+    if any(inherited):
+        names = [name or above for name, above in zip(names, inherited, strict=True)]
+    dittos = set(filter(is_ditto, texts)) if column in ("property", "sector") else ()
     for index in range(1, len(names)) if dittos else ():
         if names[index] in dittos:
             names[index] = names[index - 1]
@@ -89,7 +95,10 @@ def typed_rows(
         ends = terms.ends_from_terms(table, fields, starts)
     else:
         table.columns.pop("term", None)
-    rents = money.rents()
+    areas = list(money.areas)  # with those of the leases on the rows that continue them
+    for index in (index for index, line in enumerate(lines) if line.kind is Kind.MORE and index):
+        areas[index] = areas[index] or areas[index - 1]
+    rents = money.rents(areas)
     ratings: list[str | None] = [None] * len(table)
     for match in fields["rating"]:
         ratings = [a or b for a, b in zip(ratings, table.ratings(match.column, classes), strict=True)]
@@ -119,7 +128,7 @@ def typed_rows(
         terms.read_leasing(table),
     )
     records = [Record(*values) for values in zip(*columns, strict=True)]
-    _add_steps(table, fields, lines, money, records, as_of)
+    _add_steps(table, fields, areas, money, records, as_of)
     return records
 
 
@@ -138,13 +147,9 @@ def _step_columns(table: Table, fields: Fields, money: Money) -> Iterator[tuple[
 
 
 def _add_steps(
-    table: Table, fields: Fields, lines: list[Line], money: Money, records: list[Record], as_of: date
+    table: Table, fields: Fields, areas: Amounts, money: Money, records: list[Record], as_of: date
 ) -> None:
     codes = table.text("step_charge")
-    areas = list(money.areas)
-    for index, line in enumerate(lines):
-        if line.kind is Kind.MORE and index:
-            areas[index] = areas[index] or areas[index - 1]
     for column, match in _step_columns(table, fields, money):
         days = terms.read_date(table, column, "step_date", as_of)
         rents = money.yearly(match, period_of(match) or money.period, areas)

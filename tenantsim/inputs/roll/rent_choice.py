@@ -1,13 +1,19 @@
 """Choose the rent among several rent-like columns."""
 
-from tenantsim.inputs.grid import column_letter, examples
-from tenantsim.inputs.numbers import measure_in
-from tenantsim.inputs.roll.fields import LOOSE, Fields, Match
+import re
+from collections.abc import Collection
+from math import inf
+from statistics import median
+
+from tenantsim.inputs.grid import Cell, as_text, column_letter, examples
+from tenantsim.inputs.numbers import Unreadable, measure_in, parse_number
+from tenantsim.inputs.roll.fields import Fields
+from tenantsim.inputs.roll.meanings import LOOSE, RENT_NAMES, Match
 from tenantsim.inputs.table import Table
-from tenantsim.inputs.words import phrases
+from tenantsim.inputs.words import phrases, plain
 from tenantsim.model.errors import InputError
 
-PER_YEAR = {"year": 1, "half-year": 2, "quarter": 4, "month": 12, "week": 52}
+PER_YEAR = {"year": 1, "half-year": 2, "quarter": 4, "month": 12, "fortnight": 26, "week": 52}
 
 
 def period_of(match: Match) -> str | None:
@@ -25,6 +31,8 @@ def _is_inclusive(match: Match) -> bool:
 
 def order_rents(table: Table, fields: Fields, rent_period: str | None) -> None:
     """Put the best rent column first, and keep only those that can stand in for its empty cells."""
+    has_free_periods = "rent_free_until" in table or "rent_start" in table
+    fields["rent"] = _total_of_parts(table, fields["rent"]) or fields["rent"]
 
     def merit(match: Match) -> tuple[object, ...]:
         period, vague = period_of(match), match.tier == LOOSE or match.rank >= 200
@@ -33,11 +41,12 @@ def order_rents(table: Table, fields: Fields, rent_period: str | None) -> None:
             bool(area_basis(match)) and "area" not in table,
             match.tier == LOOSE,
             bool(area_basis(match)),
-            vague or match.words.split()[-1:] in (["rate"], ["amount"]),
+            (vague or match.words.endswith("amount")) + ("rate" in match.words.split()),
             bool(rent_period) and period not in (rent_period, None),
             period is None and not rent_period,
             PER_YEAR.get(period or "", 0),
             match.words == "rent",  # "Passing Rent" says more
+            has_free_periods and not phrases("headers", "fields.rent.contracted").is_in(match.words),
             match.rank,
         )
 
@@ -67,6 +76,74 @@ def order_rents(table: Table, fields: Fields, rent_period: str | None) -> None:
             f"{table.place}: there is no rent column among {examples(filter(None, table.headers), 30)}. Name "
             'one annual_rent or monthly_rent, or set portfolio.columns = { annual_rent = "ITS HEADER" }.',
         )
+
+
+def _total_of_parts(table: Table, rents: list[Match]) -> list[Match]:
+    """The total, where the rent is also given in parts, such as for offices and for storage."""
+    whole = [match for match in rents if not area_basis(match)]
+    parts = [match for match in whole if not _is_inclusive(match)]
+    if len(parts) < 2 or any(match.tier != LOOSE for match in parts):
+        return []
+
+    def size(match: Match) -> float:
+        return sum(map(_size, table.cells(match.column)[:200]))
+
+    fitting = []
+    for total in filter(_is_inclusive, whole):
+        own = [size(part) for part in parts if period_of(part) in (None, period_of(total))]
+        if len(own) > 1 and 0.999 * sum(own) <= size(total) <= 1.15 * sum(own):  # parking may come on top
+            fitting.append(total)
+    return sorted(fitting, key=size)[:1]
+
+
+def find_rates_per_area(table: Table, fields: Fields, chosen: Collection[str]) -> None:
+    """A rent of 25 for 4,000 sq ft is a rate, whatever its header leaves unsaid."""
+    if "area" not in table or "charge" in table or any(map(stated_scale, table.titles)):
+        return
+    for field in ("rent", "market_rent", "step_rent"):
+        is_chosen = field in chosen or (
+            field == "rent" and ("frequency" in table or RENT_NAMES.keys() & chosen)
+        )
+        if not is_chosen:
+            fields[field] = [_as_rate_if_small(table, match) for match in fields[field]]
+
+
+def _as_rate_if_small(table: Table, match: Match) -> Match:
+    if area_basis(match) or measure_in(match.words, "scale") or table.header(match.column) == "market_rent":
+        return match
+    rows = ((row[match.column], row[table.index("area")]) for row in table.rows[:200])
+    pairs = [pair for pair in ((_size(amount), _size(area)) for amount, area in rows) if all(pair)]
+    amount = median([amount for amount, _ in pairs] or [inf])
+    if amount >= 1000:
+        return match
+    ratio, is_called_rate = median(amount / area for amount, area in pairs), "rate" in match.words.split()
+    if ratio < 0.5 if is_called_rate else ratio < 0.05 and amount < 100 and not period_of(match):
+        table.warn(match.column, "is small and was taken as a rent per area; portfolio.columns settles it")
+        return match._replace(words=f"{match.words} per area")
+    if ratio < 0.05:
+        table.warn(
+            match.column, "is very small for the areas; if it is per area or in thousands, rename it so"
+        )
+    return match
+
+
+def stated_scale(line: str) -> int | None:
+    """The multiplier in "(dollars in thousands)" or "All figures in £'000"."""
+    scale = "1000" if re.search(r"[$£€] ?['’]?000\b", line) else measure_in(plain(line), "stated_scale")
+    return int(scale) if scale else None
+
+
+def _size(cell: Cell) -> float:
+    """A cell's larger reading, before the file's style is known; 0 if it has none."""
+    if isinstance(cell, float):
+        return max(cell, 0.0)
+    try:
+        number = parse_number(as_text(cell))
+    except Unreadable:
+        return 0.0
+    if number is None or measure_in(number.measure, "per_area"):
+        return 0.0
+    return max(number.with_point or 0.0, number.with_comma or 0.0, 0.0)
 
 
 def _check_choice(table: Table, best: Match, tied: list[Match]) -> None:

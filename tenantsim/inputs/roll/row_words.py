@@ -20,12 +20,14 @@ def is_ditto(text: str) -> bool:
 
 @lru_cache(maxsize=2**17)
 def is_vacant(tenant: str, has_lease: bool = False) -> bool:
-    """Whether a tenant's name stands for an empty unit, unlike Void Studios with a lease."""
+    """Whether a tenant's name stands for an empty unit, unlike Void Studios, or Frei with a lease."""
     words = plain(tenant)
     if phrases("rows", "vacant").is_all_of(words) or phrases("rows", "vacant_first_word").begins(words):
         return True
-    if phrases("rows", "vacant_first_word_unless_let").begins(words):
-        return not has_lease or bool(re.match(r"\W*\w+ ?[-(:,/–]", tenant))
+    if words.startswith("void "):
+        return phrases("rows", "after_void").begins(words[5:]) or bool(
+            re.match(r"\W*\w+ ?[-(:,/–\d]", tenant)
+        )
     return not has_lease and phrases("rows", "vacant_unless_let").is_all_of(words)
 
 
@@ -44,3 +46,21 @@ def section_label(text: str) -> tuple[str, str] | None:
         if phrases("headers", f"fields.{field}.names").is_all_of(plain(label)):
             return field, name.strip()
     return None
+
+
+def titled_property(titles: list[str]) -> str:
+    """The property that the last title such as "Building: North Plaza" names."""
+    labels = (section_label(title) for title in reversed(titles) if title.count(":") == 1)
+    return next((label[1] for label in labels if label and label[0] == "property"), "")
+
+
+def is_charge_line(label: str) -> bool:
+    """Whether a label in the tenants' column is a charge, such as "Real Estate Tax Recovery"."""
+    rest = phrases("rows", "charge_line").removed_from(plain(label))
+    return is_in(label, "charge_line") and not phrases("rows", "beside_charge").removed_from(rest)
+
+
+def is_option(label: str) -> bool:
+    """As "Option 2" and "1st Renewal Option" are."""
+    words = phrases("headers", "ordinals").removed_from(plain(label))
+    return phrases("rows", "option_line").is_all_of(re.sub(r" ?\b\d\b ?", "", words))

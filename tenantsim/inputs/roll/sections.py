@@ -2,10 +2,11 @@
 
 import re
 
-from tenantsim.inputs.grid import examples
+from tenantsim.inputs.grid import as_text, examples
 from tenantsim.inputs.roll.fields import Fields
 from tenantsim.inputs.roll.layout import Kind, Line
-from tenantsim.inputs.roll.row_words import is_all, section_label
+from tenantsim.inputs.roll.row_words import is_all, is_vacant, section_label, titled_property
+from tenantsim.inputs.rows import row_text
 from tenantsim.inputs.table import Table
 
 
@@ -43,10 +44,8 @@ def fill_merged(table: Table, fields: Fields) -> dict[int, int]:
 
 def apply_sections(table: Table, lines: list[Line]) -> None:
     """Give each row the property, sector or tenant of the heading above it."""
-    state = {"property": "", "sector": "", "tenant": ""}
-    for title in table.titles:
-        if (labelled := section_label(title)) and labelled[0] == "property" and title.count(":") == 1:
-            state["property"] = labelled[1]
+    state = {"property": titled_property(table.titles), "sector": "", "tenant": ""}
+    _find_coded_headings(table, lines)
     records = [index for index, line in enumerate(lines) if line.kind is Kind.RECORD] or [0]
     headings = [index for index, line in enumerate(lines[: records[-1]]) if line.kind is Kind.HEADING]
     above_headers = {index for index in headings if lines[index + 1].label == "repeated header"}
@@ -59,7 +58,8 @@ def apply_sections(table: Table, lines: list[Line]) -> None:
             name = re.sub(r"\s*[-(]\s*(\w[\w'’]*)\.?\)?$", _unless_continued, line.label.lstrip("->» "))
             field, name = section_label(name) or ("", name)
             cell = {f: table.rows[index][table.index(f)] != "" for f in ("property", "tenant") if f in table}
-            is_inline = cell.get("tenant") and table.index("tenant") > min(table.columns.values())
+            first = next(column for column, value in enumerate(table.rows[index]) if value != "")
+            is_inline = cell.get("tenant") and table.index("tenant") == first > min(table.columns.values())
             is_section = (
                 field or cell.get("property") or index in above_headers or (has_sections and not is_inline)
             )
@@ -77,6 +77,40 @@ def apply_sections(table: Table, lines: list[Line]) -> None:
         line.section = section
     if strays:
         table.warnings.append(f"Rows with nothing but a name were left out as notes: {examples(strays)}.")
+
+
+def _find_coded_headings(table: Table, lines: list[Line]) -> None:
+    """A code and a name alone are a heading, and not a unit and its tenant, if such rows open every block."""
+    if not ("unit" in table and "tenant" in table) or "property" in table:
+        return
+    unit, tenant, others = table.index("unit"), table.index("tenant"), len(table.headers) - 2
+    records = [index for index, line in enumerate(lines) if line.kind is Kind.RECORD]
+    pairs = [
+        index
+        for index in records
+        if (row := table.rows[index]).count("") == others
+        and row[unit] != "" != row[tenant]
+        and not is_vacant(as_text(row[tenant]))
+    ]
+
+    def opens_block(index: int) -> bool:
+        follows_gap = table.row_numbers[index] > table.row_numbers[index - 1] + 1
+        return index == records[0] or follows_gap or lines[index - 1].kind is not Kind.RECORD
+
+    if len(pairs) > 1 and pairs[0] == records[0] and all(map(opens_block, pairs)):
+        for index in pairs:
+            lines[index] = Line(Kind.HEADING, as_text(table.rows[index][tenant]))
+
+
+def carry_tenants(table: Table, lines: list[Line]) -> None:
+    """In a list by tenant, as a pivot table prints it, a name stands only on the first of its rows."""
+    tenants, start = table.names("tenant"), 0
+    for stop in (index for index, line in enumerate(lines) if line.kind is Kind.TOTAL):
+        block = [index for index in range(start, stop) if lines[index].kind is Kind.RECORD]
+        name, start = tenants[block[0]] if block else "", stop + 1
+        if name and name in row_text(table.rows[stop]) and not any(tenants[index] for index in block[1:]):
+            for index in block[1:]:
+                lines[index].tenant = name
 
 
 def _unless_continued(ending: re.Match[str]) -> str:

@@ -10,13 +10,15 @@ from tenantsim.inputs.columns import per_cent
 from tenantsim.inputs.dates import Day, date_pattern, parse_date
 from tenantsim.inputs.grid import Cell, as_text, examples, quoted
 from tenantsim.inputs.numbers import Number, Unreadable, measure_in, parse_number
-from tenantsim.inputs.roll.fields import LEASING_KEYS, Fields
+from tenantsim.inputs.roll.fields import Fields
+from tenantsim.inputs.roll.meanings import LEASING_KEYS
 from tenantsim.inputs.roll.row_words import is_vacant
 from tenantsim.inputs.table import Table
 from tenantsim.inputs.words import fold, phrases, plain, says
 from tenantsim.model.settings import LeasingTerms
 
 DAY = timedelta(days=1)
+_PARTIES = ("nobody", "tenant", "landlord")  # who may use a break
 _NEVER = 9999  # the year in which systems end a lease that has no end
 _YEAR_AND_MONTH = re.compile(r"(19[5-9]\d|2[01]\d\d)(0[1-9]|1[0-2])?")
 _YEARS_AHEAD = {"start": 15, "rent_start": 40}  # of two-digit years; other dates look 74 years ahead
@@ -38,7 +40,7 @@ def read_dates(table: Table, column: int | str, field: str, as_of: date) -> list
             text = fold(as_text(cell)[:400])
             if field == "break" and says(text, "rolling_break"):
                 return one(as_of - DAY)
-            if any(says(text, key) for key in ("open_ended", "unknown", "no")) or is_vacant(text):
+            if any(says(text, key) for key in ("open_ended", "unknown", "no", "current")) or is_vacant(text):
                 return []
             if field in ("start", "end") and (span := date_range(text)):
                 return one(span[field == "end"])
@@ -49,7 +51,7 @@ def read_dates(table: Table, column: int | str, field: str, as_of: date) -> list
                 raise
             parties = remarks[:-1] if _party(remarks[0]) else remarks[1:]
             pairs = zip(spellings, parties, strict=True)
-            return [day for spelling, party in pairs if _party(party) != "landlord" for day in one(spelling)]
+            return [day for spelling, party in pairs if _is_tenants(party) for day in one(spelling)]
 
     return table.date_lists(column, parse)
 
@@ -80,12 +82,16 @@ def _unless_break_terms(remark: re.Match[str]) -> str:
 
 
 def _party(words: str) -> str:
-    return next((who for who in ("tenant", "landlord") if phrases("values", f"{who}_break").is_in(words)), "")
+    return next((who for who in _PARTIES if phrases("values", f"{who}_break").is_in(words)), "")
+
+
+def _is_tenants(remark: str) -> bool:
+    return _party(remark) in ("", "tenant")
 
 
 def _are_known(remarks: list[str]) -> bool:
     words = " ".join(remarks)
-    for key in ("open_ended", "beside_date", "tenant_break", "landlord_break"):
+    for key in ("open_ended", "beside_date", *(f"{who}_break" for who in _PARTIES)):
         words = phrases("values", key).removed_from(words)
     return not words
 
@@ -99,7 +105,7 @@ def read_breaks(table: Table, fields: Fields, as_of: date) -> list[tuple[date, .
     for match in fields["break"]:
         breaks = [a + b for a, b in zip(breaks, read_dates(table, match.column, "break", as_of), strict=True)]
     for index, party in enumerate(table.text("break_by") if "break_by" in table else ()):
-        if _party(plain(party)) == "landlord":
+        if not _is_tenants(plain(party)):
             breaks[index] = ()
     return breaks
 

@@ -37,7 +37,7 @@ class _Sums:
     def __init__(self) -> None:
         self.running: list[tuple[float, ...]] = [(0.0,) * 5]
         self.rows: list[int] = []
-        self.marks = {"total": 0, "section": 0, "property": 0, "tenant": 0, "record": 0}
+        self.marks = {"total": 0, "section": 0, "property": 0, "tenant": 0, "lease": 0, "record": 0}
         self.groups: dict[str, object] = {}
         self.openings: list[int] = []  # where the runs closed by earlier totals began
         self.closings: list[int] = []
@@ -86,14 +86,19 @@ def settle_totals(table: Table, lines: list[Line], column: int) -> list[Total]:
     if not any(line.kind in _DOUBTFUL for line in lines):
         return []
     amounts = [amount or 0.0 for amount in table.numbers(column, kind="amount")]
-    properties, tenants, charges = (table.text(field) for field in ("property", "tenant", "charge"))
+    properties, leases, tenants, charges = map(table.text, ("property", "lease", "tenant", "charge"))
     has_units = "unit" in table or "lease" in table
     sums, ahead = _Sums(), _Ahead(lines, amounts)
     unmatched, kept, dropped, heading = [], [], [], ""
     for index, (row, line, amount) in enumerate(zip(table.row_numbers, lines, amounts, strict=True)):
         if line.kind in _DOUBTFUL:
             is_last = index == len(lines) - 1
-            least = _shortest_run(line, has_units or bool(sums.openings), is_last)
+            ends_group = (
+                is_last
+                or lines[index + 1].section != line.section
+                or (properties[index + 1] not in ("", sums.groups.get("property")))
+            )
+            least = _shortest_run(line, has_units or ends_group or bool(sums.openings), is_last)
             start = sums.run_for(amount, least) if amount else None
             leads = start is None and least < 3 and ahead.adds_up(index, least)
             if start is not None or leads or _is_total_anyway(line, amount, sums, has_units, is_last):
@@ -103,6 +108,7 @@ def settle_totals(table: Table, lines: list[Line], column: int) -> list[Total]:
                     heading = properties[index]
                 elif amount and start is None:
                     unmatched.append(Total(row, amount, tuple(sums.rows[s] for s in sums.starts()) or (row,)))
+                line.adds_up = line.label if start is not None else ""
                 line.kind, line.label = Kind.TOTAL, "total" if line.label else "total with no label"
                 sums.close(start)
                 continue
@@ -111,7 +117,13 @@ def settle_totals(table: Table, lines: list[Line], column: int) -> list[Total]:
         tenant, charge, head = tenants[index], charges[index], line.kind is Kind.RECORD
         if head:
             line.property = heading or line.property
-            sums.mark(section=line.section, property=properties[index], tenant=tenant, record=row)
+            sums.mark(
+                section=line.section,
+                property=properties[index],
+                tenant=tenant,
+                lease=leases[index],
+                record=row,
+            )
         vacant = head and "tenant" in table and (not tenant or is_vacant(tenant))
         sums.add(row, amount, vacant=vacant, base=not charge or charge_kind(charge) == "base", head=head)
     if dropped:

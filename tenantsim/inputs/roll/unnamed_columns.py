@@ -2,18 +2,23 @@
 
 from collections.abc import Collection
 
-from tenantsim.inputs.grid import as_text, examples
-from tenantsim.inputs.roll.fields import LOOSE, Fields, Match, is_plainly_date, sample_cells, spelled
-from tenantsim.inputs.roll.row_words import charge_kind
+from tenantsim.inputs.grid import Cell, as_text, examples
+from tenantsim.inputs.headers import is_value
+from tenantsim.inputs.roll.fields import NAME_FIELDS, Fields, is_plainly_date, sample_cells
+from tenantsim.inputs.roll.meanings import LOOSE, Match, spelled
+from tenantsim.inputs.roll.row_words import charge_kind, is_all, titled_property
 from tenantsim.inputs.roll.terms import date_range
 from tenantsim.inputs.table import Table
+from tenantsim.inputs.tenant_names import has_legal_form
 from tenantsim.inputs.words import phrases
 
 
 def infer_fields(table: Table, fields: Fields, chosen: Collection[str]) -> None:
-    """Find charge codes and step dates under any header, unless the user has `chosen` those fields."""
+    """Find tenants, charge codes and step dates under any header, unless the user has `chosen` them."""
     if not {"start", "end"} & set(chosen):
         _find_date_ranges(table, fields)
+    if not {"property", "unit"} & set(chosen):
+        _find_units_of_one_property(table, fields)
     used = {match.column for matches in fields.values() for match in matches}
     spare = {
         column: cells
@@ -26,13 +31,17 @@ def infer_fields(table: Table, fields: Fields, chosen: Collection[str]) -> None:
         if columns and field not in table and field not in chosen:
             fields[field] = [Match(LOOSE, 0, columns[0], field, spelled(table.headers[columns[0]]))]
             table.columns[field] = columns[0]
+            table.name_columns.update(columns[:1] if field in NAME_FIELDS else ())
             table.warn(field, f"was taken as {field}, by what it holds; portfolio.columns chooses another")
 
+    take("tenant", [column for column, cells in spare.items() if _are_tenants(table.headers[column], cells)])
     take("charge", [column for column, cells in spare.items() if _are_charges(list(map(as_text, cells)))])
     if "step_rent" in table:
         take("step_date", [column for column in dates if abs(column - table.index("step_rent")) == 1])
         if "step_date" not in table and sample_cells(table, table.index("step_rent")):
             table.warn("step_rent", "was not used, since no column of step dates goes with it")
+    if "step_date" not in table:
+        take("rent_start", [column for column in dates if _dates_the_lines(table, fields, column)])
     unused = [repr(table.headers[column]) for column in dates if column not in table.columns.values()]
     if unused and "end" not in table and "end" not in chosen:
         table.warnings.append(
@@ -52,6 +61,34 @@ def _find_date_ranges(table: Table, fields: Fields) -> None:
                 for field in ("start", "end"):
                     fields[field], table.columns[field] = [Match(LOOSE, 0, column, field, words)], column
                 return
+
+
+def _find_units_of_one_property(table: Table, fields: Fields) -> None:
+    """Under the title "Liegenschaft: Seestrasse 21", an Objekt is a unit."""
+    if "property" in table and "unit" not in table and titled_property(table.titles):
+        match = fields["property"][0]
+        if phrases("headers", "fields.unit.names").is_all_of(match.words):
+            fields["unit"], fields["property"] = [match._replace(field="unit")], []
+            table.columns["unit"] = table.columns.pop("property")
+
+
+def _dates_the_lines(table: Table, fields: Fields, column: int) -> bool:
+    """Whether a column of dates says from when each of a lease's several rents is due."""
+    if not (fields["rent"] and is_all(table.headers[column], "step_from")):
+        return False
+    rows = zip(table.cells(column), *map(table.cells, ("rent", "unit", "tenant")), strict=True)
+    return "charge" in table or any(day and rent and not (unit or name) for day, rent, unit, name in rows)
+
+
+def _are_tenants(header: str, cells: list[Cell]) -> bool:
+    """Whether a column holds many different companies, and its header names no other party."""
+    names = set(map(as_text, cells))
+    if phrases("headers", "fields.tenant.never").is_in(spelled(header)) or 2 * len(names) <= len(cells):
+        return False
+    if phrases("headers", "maybe_tenant").is_all_of(spelled(header)):
+        return not any(map(is_value, names))
+    companies = sum(map(has_legal_form, names))
+    return companies > 1 and companies > len(names) / 3
 
 
 def _are_charges(texts: list[str]) -> bool:

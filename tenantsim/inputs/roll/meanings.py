@@ -1,0 +1,148 @@
+"""What the headers of a rent roll may mean, by their words alone."""
+
+import re
+from collections.abc import Mapping
+from functools import cache, lru_cache
+from typing import NamedTuple
+
+from tenantsim.inputs.headers import Header, Heading, header_words
+from tenantsim.inputs.numbers import currency_in, measure_in, without_extras, without_measures
+from tenantsim.inputs.table import named_column
+from tenantsim.inputs.words import heading_words, phrases, plain, vocabulary
+from tenantsim.model.settings import LeasingTerms
+
+LEASING_KEYS = tuple(LeasingTerms.model_fields)
+RENT_NAMES = {
+    "annual_rent": "year",
+    "quarterly_rent": "quarter",
+    "monthly_rent": "month",
+    "rent_per_area": None,
+}
+DATE_FIELDS = ("start", "end", "break", "step_date", "rent_start", "rent_free_until", "as_of")
+_AMOUNTS = ("rent", "market_rent", "step_rent", "deposit", "holding_cost", "turnover_cost")
+MEASURED = (*_AMOUNTS, "area", "escalation", "pd", "term")  # their headers may name a measure
+NUMBERED = ("break", "step_date", "step_rent")  # "Break 1", "Break 2"
+_VAGUE = ("name", "amount", "rate")  # these take their meaning from the group above
+EXACT, PARTIAL, LOOSE = range(3)
+
+
+class Match(NamedTuple):
+    tier: int
+    rank: int
+    column: int
+    field: str
+    words: str  # the header that matched, for its measures
+
+
+@cache
+def known_words() -> frozenset[str]:
+    data = vocabulary("headers")
+    names = [name for entry in data["fields"].values() for name in entry["names"]]
+    return header_words([*names, *data["filler"], *data["other"], *LEASING_KEYS])
+
+
+def spelled(text: str) -> str:
+    """A header's words, without dates, and with Jahresmiete parted into period and rent."""
+    text = re.sub(r"\(\d\)|\[\d\]|\.\d$", " ", text)  # footnote marks, and pandas' mark of a repeated name
+    words = without_extras(heading_words(re.sub(r"\d+[-/.]\d+[-/.]\d+", " ", text)))
+    words = " ".join(vocabulary("headers")["abbreviations"].get(word, word) for word in words.split())
+    return re.sub(r"\b(jahres|monats|quartals|jaar|maand|kwartaal)(?=\w*(?:miet|huur))", r"\1 ", words)
+
+
+@lru_cache(maxsize=8192)
+def _core(words: str, style: str) -> str:
+    """What is left of a header without the words that do not say what it is."""
+    if style == "measured":
+        words = " ".join(word for word in without_measures(words).split() if not currency_in(word))
+    if style in ("date", "numbered date"):
+        words = phrases("headers", "date_filler").removed_from(words)
+    if style.startswith("numbered"):
+        words = phrases("headers", "ordinals").removed_from(re.sub(r"\b\d\d?\b", " ", words))
+        return _core(words, "measured" if style == "numbered" else "name")
+    return phrases("headers", "filler").removed_from(words).replace(" ", "")
+
+
+def _style(field: str) -> str:
+    if field in DATE_FIELDS:
+        return "numbered date" if field in NUMBERED else "date"
+    return "numbered" if field in NUMBERED else "measured" if field in MEASURED else "name"
+
+
+@cache
+def _ranks(field: str) -> tuple[dict[str, int], dict[str, int]]:
+    """A field's names in full, and reduced as headers are."""
+    names = list(enumerate(map(spelled, vocabulary("headers")["fields"][field]["names"])))[::-1]
+    cores = {_core(name, _style(field)): rank for rank, name in names}
+    cores.pop("", None)
+    return {name.replace(" ", ""): rank for rank, name in names}, cores
+
+
+def _rank(field: str, words: str) -> int | None:
+    whole, cores = _ranks(field)
+    core = _core(words, _style(field))
+    if words.replace(" ", "") in whole or core in cores:
+        return whole.get(words.replace(" ", ""), cores.get(core))
+    per_area = measure_in(words, "per_area")
+    if field == "area" and not core and not per_area and measure_in(words, "area"):
+        return 20  # "Sq Ft"
+    if field == "rent" and not core and (per_area or measure_in(words, "period") in ("year", "month")):
+        return 200 if words not in ("year", "month", "jahr", "jaar", "monat", "maand") else None  # "Annual"
+    return None
+
+
+@lru_cache(maxsize=4096)
+def _meanings(heading: Heading) -> tuple[tuple[int, int, str, str], ...]:
+    """(tier, rank, field, words) for each field that a header may be."""
+    if heading.group:
+        alone, grouped = _meanings(Heading(heading.parts)), _meanings(heading.in_group())
+        is_clear = any(tier == EXACT and rank < 200 for tier, rank, _, _ in alone)
+        return alone if is_clear and without_measures(plain(heading.text)) not in _VAGUE else grouped
+    full = spelled(heading.text)
+    for key in LEASING_KEYS:  # but "Term (years)" is the length of the present lease
+        if key.replace("_", "") == full.removesuffix("pct").replace(" ", "") and not re.search(
+            r"\((?!%)", heading.text
+        ):
+            return ((EXACT, 0, key, full),)
+    found = []
+    readings = [spelled(text) for text in heading.readings()]
+    for field in vocabulary("headers")["fields"]:
+        if _is_ruled_out(field, full):
+            continue
+        if field == "area" and measure_in(full, "per_area"):
+            continue
+        ranks = [_rank(field, words) for words in readings]
+        if ranks and ranks[0] is not None:
+            found.append((EXACT, ranks[0], field, full))
+        elif partial := [rank for rank in ranks if rank is not None and (rank < 200 or field != "rent")]:
+            found.append((PARTIAL, partial[0], field, full))
+        elif phrases("headers", f"fields.{field}.words").is_in(full) or (
+            field == "area" and measure_in(full, "area")
+        ):
+            found.append((LOOSE, 0, field, full))
+    return tuple(found)
+
+
+def _is_ruled_out(field: str, words: str) -> bool:
+    if field == "break" and phrases("values", "tenant_break").is_in(words):  # "Break (tenant or landlord)"
+        words = phrases("values", "landlord_break").removed_from(words)
+    return phrases("headers", f"fields.{field}.never").is_in(words)
+
+
+def header_matches(header: Header) -> list[Match]:
+    return sorted(
+        Match(tier, rank, column, field, words)
+        for column, heading in enumerate(header.headings)
+        for tier, rank, field, words in _meanings(heading)
+    )
+
+
+def header_score(header: Header, overrides: Mapping[str, str]) -> float:
+    """Over 100 for a header with a rent; more for each field that it names."""
+    best = {match.column: match for match in reversed(header_matches(header))}
+    points = {
+        match.field: 0.5 if match.tier == LOOSE else 1.0 for match in sorted(best.values(), reverse=True)
+    }
+    for own, name in overrides.items():
+        if name and named_column(header, name) is not None:
+            points["rent" if own in RENT_NAMES else own] = 3.0
+    return sum(points.values()) + 100 * ("rent" in points) + ("tenant" in points) + ("end" in points)
