@@ -4,13 +4,13 @@ import math
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
-from numbers import Real
 from typing import Any, NamedTuple
 
 from tenantsim.core.statistics import mean_of_logs
 from tenantsim.model.arrays import Floats
-from tenantsim.model.errors import InputError, TenantsimWarning, unknown
+from tenantsim.model.errors import InputError, TenantsimWarning
 from tenantsim.model.estimate import Estimate
+from tenantsim.rare import arguments
 from tenantsim.rare.sums.kernels import Draws
 
 ACCURACY = 1e-8  # of a tabulated distribution's tail: no simulated answer claims a smaller relative error
@@ -29,22 +29,6 @@ class Outcome(NamedTuple):
     pilot: int = 0
 
 
-def number(name: str, value: Any, *, least: float = -math.inf, most: float = math.inf) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or not abs(float(value)) < math.inf:
-        raise InputError(f"{name} must be one finite number, not {value!r}.")
-    if float(value) < least:
-        raise InputError(f"{name} must be at least {least:g}, not {value}.")
-    if float(value) > most:
-        raise InputError(f"{name} must be at most {most:,.0f}, not {value}.")
-    return float(value)
-
-
-def whole_number(name: str, value: Any, *, least: float, most: float = math.inf) -> int:
-    if not number(name, value, least=least, most=most).is_integer():
-        raise InputError(f"{name} must be a whole number, not {value}.")
-    return int(value)
-
-
 def exact(value: float) -> Estimate:
     return Estimate(float(value), 0.0, method="exact", samples=0)
 
@@ -57,14 +41,10 @@ class Request:
 
     @classmethod
     def checked(cls, method: Any, methods: Sequence[str], samples: Any, seed: Any) -> "Request":
-        choices = ["auto", *methods]
-        name = str(method).strip().lower().replace("_", "-").replace(" ", "-")
-        if name not in choices:
-            raise InputError(f"{unknown('method', str(method), choices)} Choose from {', '.join(choices)}.")
+        name = arguments.choice("method", method, ["auto", *methods])
         if samples is not None:
-            samples = whole_number("samples", samples, least=2, most=_MOST_SAMPLES)
-        seed = whole_number("seed", seed, least=0)
-        return cls(name, samples, (seed + 2**63) % 2**64 - 2**63)
+            samples = arguments.whole_number("samples", samples, least=2, most=_MOST_SAMPLES)
+        return cls(name, samples, arguments.seed(seed))
 
     def draws(self, terms: float) -> Draws:
         """The draws for a problem in which one sample takes about `terms` terms."""

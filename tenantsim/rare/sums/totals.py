@@ -4,11 +4,12 @@ import math
 from typing import Any
 
 from tenantsim.model.estimate import Estimate
+from tenantsim.rare.arguments import number, whole_number
 from tenantsim.rare.sums import heavy, light
 from tenantsim.rare.sums.counts import Count, Fixed, Poisson
 from tenantsim.rare.sums.distribution import Distribution, described
 from tenantsim.rare.sums.laws import Tabulated
-from tenantsim.rare.sums.request import Outcome, Request, estimate, exact, number, whole_number
+from tenantsim.rare.sums.request import Outcome, Request, estimate, exact
 from tenantsim.rare.sums.stratified import stratified
 
 COMPOUND_METHODS = ("plain", "tilt", "conditional-tilt", "stratified", "asmussen-kroese")

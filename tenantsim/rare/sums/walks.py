@@ -4,10 +4,11 @@ from typing import Any
 
 from tenantsim.model.errors import InputError
 from tenantsim.model.estimate import Estimate
+from tenantsim.rare.arguments import number
 from tenantsim.rare.sums import heavy, light
 from tenantsim.rare.sums.counts import NegativeBinomial
 from tenantsim.rare.sums.distribution import Distribution, described
-from tenantsim.rare.sums.request import Request, estimate, exact, number
+from tenantsim.rare.sums.request import Request, estimate, exact
 from tenantsim.rare.sums.stratified import stratified
 
 CROSSING_METHODS = ("plain", "siegmund", "conditional-siegmund")

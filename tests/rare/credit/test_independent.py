@@ -132,7 +132,7 @@ def test_plain_simulation_that_saw_nothing_says_so():
         ({"method": "magic"}, "Choose from"),
         ({"method": "two-term"}, "one PD and one exposure"),
         ({"order": "random"}, "largest-first"),
-        ({"samples": 1}, "from 2"),
+        ({"samples": 1}, "at least 2"),
         ({"seed": -1}, "seed"),
     ],
 )

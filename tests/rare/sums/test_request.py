@@ -51,7 +51,7 @@ def test_standard_errors_match_the_spread_over_seeds(solve, method):
 @pytest.mark.parametrize("dist", [EXPON, PARETO])
 def test_the_seed_fixes_the_answer(dist):
     first, again, other = (
-        rare.sum_tail(dist, 3, 30, samples=500, seed=seed) for seed in (2**64 - 1, 2**64 - 1, 1)
+        rare.sum_tail(dist, 3, 30, samples=500, seed=seed) for seed in (2**63 - 1, 2**63 - 1, 1)
     )
     assert first == again != other
 
@@ -83,6 +83,7 @@ def test_long_sums_get_fewer_samples_unless_told():
         (lambda: rare.sum_tail(EXPON, 3, 9, samples=1), "samples must be at least 2"),
         (lambda: rare.sum_tail(EXPON, 3, 9, samples=10**12), "samples must be at most"),
         (lambda: rare.sum_tail(EXPON, 3, 9, seed=-1), "seed must be at least 0"),
+        (lambda: rare.sum_tail(EXPON, 3, 9, seed=2**63), "seed must be at most"),
         (lambda: rare.compound_poisson_tail(-1, EXPON, 9), "rate must be at least 0"),
         (lambda: rare.ruin_probability(-1, 2, 1, EXPON), "reserve must be at least 0"),
         (lambda: rare.crossing_probability(stats.norm(-1e-8), 5), "run for too long"),
