@@ -1,6 +1,5 @@
 """The report of a calibration: the estimates, the fit, and the scenario to use."""
 
-import shlex
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -10,13 +9,13 @@ from tenantsim.analysis.calibration.leases import ENOUGH, LeasesFit
 from tenantsim.analysis.calibration.proposal import MATRIX, Fit, Proposal, Row
 from tenantsim.analysis.calibration.ratings import RESAMPLES, RatingsFit
 from tenantsim.analysis.calibration.times import TimesFit
+from tenantsim.analysis.sweep.families import NAMES as COPULAS
 from tenantsim.model.estimate import Estimate
 from tenantsim.model.history import ALL
 from tenantsim.model.ratings import RatingScale
 from tenantsim.model.version import FORMAT
 from tenantsim.report import calibration_charts as drawn
-from tenantsim.report import charts, closing, formats
-from tenantsim.report.closing import toml
+from tenantsim.report import charts, closing, commands, formats, toml
 from tenantsim.report.document import Block, Cell, Code, Column, Document, Section, Table
 from tenantsim.report.formats import Kind, counted
 
@@ -32,15 +31,18 @@ _NAMES: dict[str, tuple[str, Kind]] = {
     "void_min_months": ("Shortest void, months", "number"),
 }
 
+_TITLES = {
+    "defaults": "yearly defaults",
+    "times": "default times",
+    "ratings": "rating migration",
+    "leases": "renewals and voids",
+}
+
 
 class _Story(NamedTuple):
     lead: list[str]
     method: str
     sections: list[Section]
-
-
-def _proper(copula: str) -> str:
-    return copula if copula in ("t", "independent") else copula.title()
 
 
 def _brief(value: float) -> str:
@@ -73,10 +75,10 @@ def _defaults(fit: DefaultsFit) -> _Story:
     ]
     if fit.strength:
         name = "θ" if fit.strength_key == "theta" else "the asset correlation"
-        lead.append(f"Under the {_proper(fit.chosen.copula)} copula, {_strengths(name, fit.strength)}")
-    close = [_proper(name) for name, gain in gains.items() if gain < 2 and name != best.copula]
+        lead.append(f"Under the {COPULAS[fit.chosen.copula]} copula, {_strengths(name, fit.strength)}")
+    close = [COPULAS[name] for name, gain in gains.items() if gain < 2 and name != best.copula]
     rivals = f", but the data cannot tell it from {' or '.join(close)}" if close else ""
-    lead.append(f"The {_proper(best.copula)} copula has the lowest AIC{rivals}.")
+    lead.append(f"The {COPULAS[best.copula]} copula fits best by AIC{rivals}.")
     ranking = Table(
         "families",
         "Copula families, best first",
@@ -84,7 +86,10 @@ def _defaults(fit: DefaultsFit) -> _Story:
             Column("Copula"),
             *(Column(name, "number") for name in ("Parameters", "Log-likelihood", "AIC", "Above the best")),
         ],
-        [(f.copula, f.parameters, f.log_likelihood, f.aic, round(gains[f.copula], 2)) for f in fit.families],
+        [
+            (COPULAS[f.copula], f.parameters, f.log_likelihood, f.aic, round(gains[f.copula], 2))
+            for f in fit.families
+        ],
         "AIC is twice the parameters less twice the log-likelihood. A gap under 2 is no evidence; one over "
         "10 is strong. Families that fit ordinary years equally well can still differ in the far tail.",
     )
@@ -201,11 +206,12 @@ def _estimates(rows: list[Row]) -> Table:
         values = (Estimate(figure.value, figure.se), figure.low, figure.high)
         cells.append((name, of, *(Cell(value, kind) for value in values), figure.note))
     numbers = [Column(name, "number") for name in ("Estimate", "95% from", "95% to")]
+    cautions = any(row.figure.note for row in rows)
     shown = sum(row.parameter in _NAMES for row in rows)
     return Table(
         "estimates",
         "Estimates",
-        [Column("Parameter"), Column("Of"), *numbers, Column("Caution")],
+        [Column("Parameter"), Column("Of"), *numbers, Column("Caution", in_html=cautions)],
         cells,
         shown=shown,
     )
@@ -216,8 +222,8 @@ def _scenario_text(proposal: Proposal, file: str) -> str:
     for key, value in proposal.changes.items():
         table, _, name = key.rpartition(".")
         if (sector := table.removeprefix("leasing.sector.")) != table:
-            table = f"leasing.sector.{toml(sector)}"
-        tables.setdefault(table, []).append(f"{name} = {toml(value)}")
+            table = f"leasing.sector.{toml.key(sector)}"
+        tables.setdefault(table, []).append(f"{name} = {toml.value(value)}")
     comments = [f"Fitted to {file}.", *proposal.remarks]
     lines = [*(f"# {' '.join(formats.printable(text).split())}" for text in comments), f"format = {FORMAT}"]
     for table, entries in tables.items():
@@ -226,11 +232,11 @@ def _scenario_text(proposal: Proposal, file: str) -> str:
 
 
 def _command(kind: str, file: str, options: Mapping[str, Any]) -> str:
-    words = ["tenantsim", "calibrate", kind, file]
+    flags = []
     for key, value in options.items():
-        text = toml(dict(value)) if isinstance(value, Mapping) else value
-        words += ["--set", f"{key}={text}"] if "." in key else [f"--{key}", str(text)]
-    return shlex.join(words)
+        text = toml.value(value) if isinstance(value, Mapping) else str(value)
+        flags += ["--set", f"{key}={text}"] if "." in key else [f"--{key}", text]
+    return commands.command("calibrate", [kind, file, *flags])
 
 
 def _story(fit: Fit) -> _Story:
@@ -255,9 +261,9 @@ def calibration_document(
     facts = {"Input": reading.file, "Sheet": reading.sheet, "SHA-256": reading.sha256}
     facts["Columns read"] = "; ".join(f"{own}: {header}" for own, header in reading.columns.items())
     return Document(
-        title=f"Calibration: {kind}",
+        title=f"Calibration: {_TITLES[kind]}",
         subtitle=reading.file,
-        lead=story.lead,
+        lead=[story.lead[0], *filter(None, [" ".join(story.lead[1:])])],
         warnings=summary["warnings"],
         sections=[
             Section("What was fitted", [story.method, _estimates(proposal.rows)]),

@@ -55,7 +55,8 @@ def likelihood(name: str, fit: ClassFit) -> Chart:
         axes.set(xlabel="θ", ylim=(max(fit.curve.min(), -5 * Z**2) - 0.5, 0.5))
         format_axis(axes.xaxis, "number")
 
-    return Chart(_titled("Evidence for θ", name), draw)
+    note = "Where the data are times, the interval is wider than this curve alone would give."
+    return Chart(_titled("Evidence for θ", name), draw, note)
 
 
 def pairs(name: str, fit: ClassFit) -> Chart:
@@ -115,7 +116,7 @@ def voids(name: str, terms: Terms) -> Chart:
         x, running = np.linspace(0, longest, 200), terms.voids[~terms.relet][:200]
         steps = np.concatenate([[0], curve.times, [longest]])
         axes.step(steps, curve.at(steps), where="post", color=INK, lw=1.2, label="Observed")
-        axes.plot(x, terms.still_empty(x), color=BLUE, label="Fitted")
+        axes.plot(x, terms.still_empty(x), "--", color=BLUE, label="Fitted")
         if running.size:
             axes.plot(running, curve.at(running), "o", color=ORANGE, markersize=3.5, label="Not yet let")
         axes.set(xlabel="Months since the tenant left", xlim=(0, longest * 1.02), ylim=(0, 1.03))

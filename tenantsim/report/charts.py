@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import date
+from itertools import cycle
 from typing import NamedTuple
 
 import numpy as np
@@ -12,12 +14,11 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 from numpy.typing import ArrayLike
 
 from tenantsim.model.estimate import Estimate
-from tenantsim.report import formats
+from tenantsim.report import formats, words
 from tenantsim.report.document import Chart
 from tenantsim.report.formats import Kind
-from tenantsim.report.style import BLUE, GREY, INK, ORANGE, PALETTE, RED, SKY, format_axis
+from tenantsim.report.style import BAND, GREY, INK, LINES, ORANGE, PALETTE, RED, SKY, format_axis
 
-_BAND = 1.96  # standard errors either side, for 95%
 _DASHES = ("--", ":", "-.")
 
 
@@ -98,14 +99,16 @@ def bars(
     height: float | None = None,
     wide: bool = False,
 ) -> Chart:
-    """A bar across for each name and series, first at the top. Whiskers are 95% intervals."""
+    """A bar across for each name and series, first at the top. The note explains any whiskers."""
+    if any(isinstance(x, Estimate) and x.se > 0 for figures in series.values() for x in figures):
+        note = f"{note} {words.WHISKERS}".strip()
 
     def draw(axes: Axes) -> None:
         room = 0.45 * axes.figure.bbox.width
         thickness = 0.74 / len(series)
         for i, (label, figures) in enumerate(series.items()):
             values = np.array([float(figure) for figure in figures])
-            errors = _BAND * np.array([f.se if isinstance(f, Estimate) else 0.0 for f in figures])
+            errors = BAND * np.array([f.se if isinstance(f, Estimate) else 0.0 for f in figures])
             y = np.arange(len(names)) + (i - (len(series) - 1) / 2) * thickness
             key = label if len(series) > 1 else ""
             _boxes(axes, 0, values, y - 0.46 * thickness, y + 0.46 * thickness, PALETTE[i % 7], key)
@@ -120,6 +123,11 @@ def bars(
         format_axis(axes.xaxis, kind, currency, ticks=3 if len(currency) > 1 else 4)
 
     return Chart(title, draw, note, height or 0.5 + max(len(names), 2) * (0.16 + 0.09 * len(series)), wide)
+
+
+def level(row: Sequence[Chart]) -> list[Chart]:
+    """At one height, to stand side by side."""
+    return [replace(chart, height=max(other.height for other in row)) for chart in row]
 
 
 def columns(
@@ -175,7 +183,7 @@ def histogram(
             key = f"{label}: {formats.short_money(mark, currency)}"
             axes.axvline(float(mark), linewidth=1.4, label=key, **look)  # type: ignore[arg-type]
         axes.set_ylabel("Share of paths")
-        format_axis(axes.xaxis, "money", currency)
+        format_axis(axes.xaxis, "money", currency, ticks=4 if len(currency) > 1 else 5)
         format_axis(axes.yaxis, "share", ticks=4)
 
     return Chart(title, draw, note)
@@ -187,21 +195,22 @@ def exceedance(
     """P(loss ≥ x) on a log scale, each curve in its 95% band and ending where it reaches 0."""
 
     def draw(axes: Axes) -> None:
-        least = 0.1
-        for i, (label, curve) in enumerate(curves.items()):
+        drawn = []
+        for (label, curve), (colour, dashes) in zip(curves.items(), cycle(LINES)):
             rows = zip(curve.losses, curve.probabilities, strict=True)
             x, chance, error = np.reshape([(x, p.value, p.se) for x, p in rows if p.value > 0], (-1, 3)).T
-            least = min(least, chance.min(initial=1))
-            colour, width = (BLUE, RED, *PALETTE[1:3], *PALETTE[4:])[i % 7], _BAND * error
-            lower, upper = np.maximum(chance - width, chance / 1e3), np.minimum(chance + width, 1)
-            axes.fill_between(x, lower, upper, color=colour, alpha=0.2, linewidth=0)
-            line = "o" if np.unique(x).size == 1 else ("-", *_DASHES)[i % 4]
+            drawn += chance.tolist()
+            factor = np.exp(BAND * error / chance)  # an interval for the log, which never reaches 0
+            upper = np.minimum(chance * factor, 1)
+            axes.fill_between(x, chance / factor, upper, color=colour, alpha=0.2, linewidth=0)
+            line = "o" if np.unique(x).size == 1 else dashes
             axes.plot(x, chance, line, color=colour, label=label if len(curves) > 1 else "")
-        decades = math.ceil(-math.log10(least) - 1e-9)
-        axes.set_ylim(10.0**-decades / 1.5, 1.5)
+        first = max(math.floor(-math.log10(max(drawn, default=1))), 0)
+        last = max(math.ceil(-math.log10(min(drawn, default=1)) - 1e-9), first + 1)
+        axes.set_ylim(10.0**-last / 1.5, 1.5 * 10.0**-first)
         axes.set_yscale("log")
-        powers = np.asarray(MaxNLocator(6, integer=True).tick_values(0, decades))
-        axes.set_yticks(10.0 ** -powers[(powers >= 0) & (powers <= decades)])
+        powers = np.asarray(MaxNLocator(8, integer=True).tick_values(first, last))
+        axes.set_yticks(10.0 ** -powers[(powers >= first) & (powers <= last)])
         axes.yaxis.set_minor_locator(NullLocator())
         axes.yaxis.set_major_formatter(FuncFormatter(lambda p, _: formats.one_in(p) if p < 1 else "Certain"))
         axes.set_xlabel("Loss of at least")

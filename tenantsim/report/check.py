@@ -62,7 +62,7 @@ def check_document(portfolio: Portfolio, scenario: Scenario, warnings: Sequence[
         sections=[
             Section("The file", [columns, left_out if skipped else "No rows were left out."]),
             Section("The portfolio", [_totals(portfolio), _largest_tenants(portfolio)]),
-            closing.assumptions(scenario, before=reliance(portfolio)),
+            closing.assumptions(scenario, portfolio.currency, reliance(portfolio)),
         ],
         summary=check_summary(portfolio, warnings),
         currency=portfolio.currency,

@@ -1,6 +1,5 @@
 """The sections that end a report: what was assumed, and how to repeat the run."""
 
-import json
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import PurePath
 from typing import Any
@@ -9,7 +8,7 @@ from tenantsim.model.portfolio import Portfolio
 from tenantsim.model.scenario import Scenario, given_keys
 from tenantsim.model.settings import DEFAULT_THETA, LeasingTerms
 from tenantsim.model.version import __version__
-from tenantsim.report import formats
+from tenantsim.report import commands, formats, toml
 from tenantsim.report.document import Block, Code, Column, Note, Section, Table
 
 _MEANINGS = {
@@ -54,6 +53,22 @@ _MEANINGS = {
     "stress.defaults": "Tenants made to fail",
     "stress.downgrade": "Classes by which every tenant is downgraded",
 }
+_DEBT_TERMS = {  # those that their names do not explain
+    "rate": "interest rate",
+    "properties": "secured on",
+    "amortisation_years": "amortisation, years",
+    "arrears_months": "months of arrears that bring default",
+    "operating_cost_share": "operating costs, as a share of rent",
+    "cap_rate": "cap rate",
+    "vacancy_spread": "added to the cap rate if all is empty",
+    "cap_rate_sensitivity": "response of the cap rate to the economy",
+    "refinance_ltv": "highest LTV that can be refinanced",
+    "sale_cost": "cost of a sale, as a share of value",
+    "min_dscr": "covenant, lowest DSCR",
+    "min_icr": "covenant, lowest ICR",
+    "max_ltv": "covenant, highest LTV",
+    "share": "share of the pool",
+}
 
 
 def _in_words(value: Any) -> str:
@@ -64,7 +79,7 @@ def _in_words(value: Any) -> str:
     return f"{value:,.12g}" if isinstance(value, float) else str(value)
 
 
-def _settings(scenario: Scenario) -> Iterator[tuple[str, str, str, str]]:
+def _settings(scenario: Scenario, currency: str) -> Iterator[tuple[str, str, str, str]]:
     """Rows of meaning, value, source and key, for every setting that plays a part."""
     data, given = scenario.to_dict(), given_keys(scenario)
     data["credit"]["new_tenants"] = data["credit"]["new_tenants"] or "as unrated tenants"
@@ -87,8 +102,11 @@ def _settings(scenario: Scenario) -> Iterator[tuple[str, str, str, str]]:
             for name, value in values.items():
                 if name != "name" and value is not None:
                     source = "Given" if name in part.model_fields_set else "Default"
-                    meaning = f"{part.name}: {name.replace('_', ' ')}"
-                    yield meaning, _in_words(value), source, f"{kind}.{part.name}.{name}"
+                    meaning = f"{part.name}: {_DEBT_TERMS.get(name, name)}"
+                    text = (
+                        formats.money(value, currency) if name in ("balance", "reserve") else _in_words(value)
+                    )
+                    yield meaning, text, source, f"{kind}.{part.name}.{name}"
 
 
 def light_tails(scenario: Scenario) -> list[Note]:
@@ -97,56 +115,45 @@ def light_tails(scenario: Scenario) -> list[Note]:
     rents_follow = market.rent_volatility and market.rent_correlation
     if not (market.void_sensitivity or market.renewal_sensitivity or rents_follow):
         reasons.append(
-            "The market cycle is off, as it is by default: voids, renewals and rents get no worse in the "
-            "years when tenants fail."
+            "The market cycle is off: voids, renewals and rents get no worse in the years when tenants fail."
         )
     if dependence.copula == "independent":
         reasons.append("Tenants default independently of one another, so there are no bad years for credit.")
     elif dependence.copula == "clayton" and dependence.theta == DEFAULT_THETA:
         reasons.append(
-            "The default dependence between tenants is mild. It was fitted to rated companies, not tenants, "
-            "and amounts to asset correlations of about 3.5 to 6.5%, where Basel prescribes 12 to 24%."
+            "Dependence between tenants is left at its mild setting. That was fitted to rated companies, "
+            "not tenants, and amounts to asset correlations of about 3.5 to 6.5%, where Basel prescribes "
+            "12 to 24%."
         )
-    return [Note(" ".join(reasons), "The extreme losses here are on the light side.")] if reasons else []
+    return (
+        [Note(" ".join(reasons), "Extreme losses are probably understated: the tails are light.")]
+        if reasons
+        else []
+    )
 
 
-def assumptions(scenario: Scenario, before: Sequence[Block] = ()) -> Section:
+def assumptions(scenario: Scenario, currency: str, before: Sequence[Block] = ()) -> Section:
     """Every setting, marked as given or default, in a table named `assumptions` that follows `before`."""
-    rows = list(_settings(scenario))
+    rows = list(_settings(scenario, currency))
     defaults = sum(row[2] == "Default" for row in rows)
     columns = [Column("Assumption"), Column("Value"), Column("Source"), Column("Scenario key")]
     note = "Shares and rates are fractions: 0.05 is 5%. Terms that a rent roll's row gives override these."
-    opening = f"Settings left at their defaults: {defaults} of {len(rows)}."
+    opening = f"This run leaves {defaults} of its {len(rows)} settings at their defaults."
     table = Table("assumptions", "Every setting", columns, rows, note, shown=len(rows))
     return Section("Assumptions", [*before, opening, table])
 
 
-def toml(value: Any) -> str:
-    """A value as TOML writes it on one line."""
-    if isinstance(value, dict):
-        pairs = (f"{toml(key)} = {toml(part)}" for key, part in value.items() if part is not None)
-        return f"{{ {', '.join(pairs)} }}"
-    if isinstance(value, list):
-        return f"[{', '.join(map(toml, value))}]"
-    return json.dumps(value, ensure_ascii=False)
-
-
-def _file_name(portfolio: Portfolio) -> str | None:
-    """None if the portfolio was not read from a file."""
-    return None if portfolio.reading.file in ("", "DataFrame") else PurePath(portfolio.reading.file).name
-
-
 def scenario_text(scenario: Scenario, portfolio: Portfolio) -> str:
     """A scenario file of the settings that were given, with the rent roll and its date pinned."""
-    data = scenario.model_dump(mode="json", exclude_unset=True, exclude={"format"})
-    pinned = {"file": _file_name(portfolio), "as_of": portfolio.as_of.isoformat()}
+    data = scenario.model_dump(exclude_unset=True, exclude={"format"})
+    pinned = {"file": commands.file_name(portfolio), "as_of": portfolio.as_of}
     pinned["sheet"] = portfolio.reading.sheet
     data = {"portfolio": data.pop("portfolio", {}) | pinned, **data}
     lines = [f"format = {scenario.format}"]
     for name, part in data.items():
         for table in part if isinstance(part, list) else [part] if part else []:
             lines += ["", f"[[{name}]]" if isinstance(part, list) else f"[{name}]"]
-            lines += [f"{key} = {toml(value)}" for key, value in table.items() if value is not None]
+            lines += toml.assignments(table)
     return "\n".join(lines)
 
 
@@ -171,7 +178,7 @@ def repeat(
         known["Seed"] = scenario.simulation.seed
     if portfolio is not None and scenario is not None:
         blocks += ["Save this as scenario.toml, beside the input:", Code(scenario_text(scenario, portfolio))]
-    if portfolio is not None and not _file_name(portfolio):
+    if portfolio is not None and not commands.file_name(portfolio):
         blocks += ["The input was not a file: in Python, use the same table and tenantsim.load_scenario."]
     elif command:
         blocks += ["Then run:" if blocks else "Run:", Code(command)]

@@ -2,13 +2,19 @@
 
 import re
 import shlex
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from pathlib import PurePath
 from typing import TYPE_CHECKING
+
+from tenantsim.report import toml
 
 if TYPE_CHECKING:
     from tenantsim.analysis.tail import Question
+    from tenantsim.model.portfolio import Portfolio
+    from tenantsim.model.scenario import Scenario
 
 SAVED = ("scenario.toml",)  # the file that `closing.repeat` prints
+_MOST_TYPED = 120  # characters of INPUT and options, beyond which that file is easier
 
 
 def _quoted(word: str) -> str:
@@ -30,10 +36,35 @@ def _flags(question: "Question") -> list[str]:
 def command(
     verb: str, source: Sequence[str], question: "Question | None" = None, path: int | None = None
 ) -> str:
-    """`source` is INPUT and the options that settle the scenario."""
+    """`source` is INPUT and its options."""
     words = [
         *source,
         *(_flags(question) if question else ()),
         *(() if path is None else ("--path", str(path))),
     ]
     return " ".join(["tenantsim", verb, *map(_quoted, words)])
+
+
+def file_name(portfolio: "Portfolio") -> str | None:
+    """None if the portfolio was not read from a file."""
+    return None if portfolio.reading.file in ("", "DataFrame") else PurePath(portfolio.reading.file).name
+
+
+def set_options(scenario: "Scenario", sections: Collection[str], but: Collection[str] = ()) -> list[str]:
+    """A --set for each key that was given in `sections`, other than the rent roll and its date."""
+    given, words = scenario.model_dump(exclude_unset=True), []
+    for section in sections:
+        for name, value in given.get(section, {}).items():
+            if value is not None and name not in ("file", "as_of", *but):
+                words += ["--set", f"{section}.{name}={toml.value(value)}"]
+    return words
+
+
+def replay_source(portfolio: "Portfolio", scenario: "Scenario") -> Sequence[str]:
+    """What `explain` needs to find a run's paths: the rent roll with a few options, or else SAVED."""
+    if scenario.loans:
+        return SAVED
+    sections = ("portfolio", "simulation", "leasing", "credit", "dependence", "market", "stress")
+    words = [file_name(portfolio) or "", "--as-of", portfolio.as_of.isoformat()]
+    words += set_options(scenario, sections, but=("paths", "target_error"))
+    return words if len(" ".join(words)) <= _MOST_TYPED else SAVED

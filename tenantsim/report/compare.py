@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from tenantsim.analysis.sweep.comparing import FROM_DEFAULTS, Comparison, Side
 from tenantsim.analysis.sweep.targets import ES, EXPECTED_LOSS, NET_INCOME, VAR
-from tenantsim.report import charts, closing, formats
+from tenantsim.report import charts, closing, commands, formats
 from tenantsim.report import sweep_words as words
 from tenantsim.report.document import (
     Block,
@@ -22,10 +22,11 @@ from tenantsim.report.document import (
     Table,
     Value,
 )
-from tenantsim.report.style import BLUE, PALETTE, RED, format_axis
+from tenantsim.report.style import LINES, format_axis
+from tenantsim.report.words import dotted
 
 _FAR_VAR, _FAR_ES = "var_0.999", "es_0.999"
-_MOST_DRAWN = 7  # there are no more colours
+_MOST_DRAWN = len(LINES)
 _MOST_LEADING = 4
 
 
@@ -34,10 +35,8 @@ def _scenario_lead(found: Comparison) -> list[str]:
     others.sort(key=lambda side: -abs(side.point.change(EXPECTED_LOSS).value))
     sentences = []
     for side in others[:_MOST_LEADING]:
-        mean, var = (
-            words.moves(name, side.point.change(name), found.currency) for name in (EXPECTED_LOSS, VAR)
-        )
-        sentences.append(f"Against {first.name}, {side.name} {mean}, and {var}.")
+        changes = {name: side.point.change(name) for name in (EXPECTED_LOSS, VAR)}
+        sentences.append(f"Against {first.name}, {side.name} {words.both_move(changes, found.currency)}.")
     return sentences
 
 
@@ -52,11 +51,11 @@ def _copula_lead(found: Comparison) -> list[str]:
     ordered = sorted(matched, key=lambda side: side.point.target(_FAR_VAR).value)
     low, high = (formats.short_money(ordered[i].point.target(_FAR_VAR), currency) for i in (0, -1))
     furthest = max(matched[1:], key=lambda side: abs(side.point.change(_FAR_ES).value))
-    var, es = (words.moves(name, furthest.point.change(name), currency) for name in (_FAR_VAR, _FAR_ES))
+    effect = words.both_move({name: furthest.point.change(name) for name in (_FAR_VAR, _FAR_ES)}, currency)
     return [
         f"At the same default correlation, the {words.target(_FAR_VAR).noun} runs from {low} to {high} "
         "with the choice of copula.",
-        f"The family furthest from {own.name} is {furthest.name}. It {var}, and {es}. {apart}",
+        f"The family furthest from {own.name} is {furthest.name}. It {effect}. {apart}",
     ]
 
 
@@ -72,7 +71,7 @@ def _side_by_side(
         figures = (side.point.change(target) if changes else side.point.target(target) for side in sides)
         rows.append([words.target(target).title, *(Cell(x, words.target(target).kind) for x in figures)])
     columns = [Column("Figure"), *(Column(side.name, "money") for side in sides)]
-    return Table(name, title, columns, rows, "Amounts are totals over the horizon.", len(rows))
+    return Table(name, title, columns, rows, words.TOTALS if changes else "", len(rows))
 
 
 def _tables(found: Comparison, prefix: str, targets: Sequence[str]) -> list[Table]:
@@ -89,8 +88,7 @@ def _income(found: Comparison) -> list[Chart]:
     sides = [side for side in found.sides[:_MOST_DRAWN] if side.starts == first.starts]
 
     def draw(axes: Axes) -> None:
-        for i, side in enumerate(sides):
-            colour, line = (BLUE, RED, *PALETTE[1:3], *PALETTE[4:])[i], ("-", "--", ":", "-.")[i % 4]
+        for side, (colour, line) in zip(sides, LINES, strict=False):
             axes.plot(side.income, line, color=colour, label=formats.shorten(side.name, 40))
         charts.label_periods(axes, first.starts)
         format_axis(axes.yaxis, "money", found.currency)
@@ -104,7 +102,9 @@ def _drawn(found: Comparison, prefix: str, targets: Sequence[str]) -> list[Chart
     curves = {side.name: charts.Curve(*(side.default_curve if prefix else side.curve)) for side in sides}
     changes = {words.target(t).title: [side.point.change(prefix + t) for side in sides[1:]] for t in targets}
     names = [side.name for side in sides[1:]]
-    tail = charts.exceedance("Chance of a loss", curves, currency=currency)
+    tail = charts.exceedance(
+        "The chance of each loss", curves, currency=currency, note="Bands are 95% intervals."
+    )
     title = f"Change from {formats.shorten(sides[0].name, 30)}"
     return [tail, charts.bars(title, names, changes, currency=currency, height=tail.height)]
 
@@ -172,7 +172,7 @@ def _repeat(found: Comparison) -> Section:
     first, *others = found.sides
     paths = {"Paths": formats.count(first.point.paths)}
     if found.families:
-        command = "tenantsim compare scenario.toml --copulas" if first.portfolio.reading.file else ""
+        command = commands.command("compare", [*commands.SAVED, "--copulas"])
         return closing.repeat(paths, portfolio=first.portfolio, scenario=first.scenario, command=command)
     readings = {side.name: side.portfolio.reading.sha256 for side in others}
     facts = {f"SHA-256 for {name}": x for name, x in readings.items() if x != first.portfolio.reading.sha256}
@@ -183,7 +183,7 @@ def _repeat(found: Comparison) -> Section:
             Code(closing.scenario_text(side.scenario, side.portfolio)),
         ]
     return Section(
-        "Repeating this run", [*blocks, "Save them beside the input, and name them to tenantsim compare."]
+        "Repeating this run", [*blocks, "Save them beside the input, and name them to `tenantsim compare`."]
     )
 
 
@@ -200,10 +200,12 @@ def comparison_document(found: Comparison) -> Document:
     ]
     facts = [*dict.fromkeys(PurePath(side.portfolio.reading.file).name for side in found.sides)]
     facts += [f"valued at {formats.day(first.portfolio.as_of)}", formats.counted(first.point.paths, "path")]
+    horizons = sorted({side.scenario.simulation.years for side in found.sides})
+    facts += [formats.counted(years, "year") for years in horizons]
     headline = (EXPECTED_LOSS, *leading) if found.families else (*leading, NET_INCOME)
     return Document(
         title="What if the copula is wrong?" if found.families else "Scenarios side by side",
-        subtitle=" · ".join(filter(None, facts)),
+        subtitle=dotted(*facts),
         lead=lead(found),
         figures=[
             KeyFigure(words.target(name).title, first.point.target(name), note=f"under {first.name}")
@@ -216,6 +218,7 @@ def comparison_document(found: Comparison) -> Document:
             Section("What differs", (_matching if found.families else _differences)(found)),
             closing.assumptions(
                 first.scenario,
+                found.currency,
                 [f"These are the settings of {first.name}.", *closing.light_tails(first.scenario)],
             ),
             _repeat(found),

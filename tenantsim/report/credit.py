@@ -1,18 +1,16 @@
 """The report on a one-period credit book."""
 
-import json
-import shlex
 from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import PurePath
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from tenantsim.model.book import Book, BookModel
+from tenantsim.model.estimate import Estimate
 from tenantsim.model.scenario import Scenario
 from tenantsim.rare.credit.figures import Figures
-from tenantsim.report import charts, closing, formats
+from tenantsim.report import charts, closing, commands, formats, words
 from tenantsim.report.document import Block, Chart, Column, Document, KeyFigure, Section, Table
 from tenantsim.report.style import INK, RED, SKY, format_axis
 
@@ -51,10 +49,6 @@ _BARS = 40
 _LARGEST = 10
 
 
-def _level(level: float) -> str:
-    return f"{100 * level:.13g}%"
-
-
 def _histogram(book: Book, figures: Figures) -> Chart:
     """The chance of each band of loss, as differences of the exceedance curve."""
     level = max(figures.var)
@@ -67,7 +61,7 @@ def _histogram(book: Book, figures: Figures) -> Chart:
         axes.stairs(chances, edges, fill=True, color=SKY, linewidth=0)
         marks = (
             ("Expected", book.expected_loss, INK, "-"),
-            (f"VaR {_level(level)}", figures.var[level].value, RED, "--"),
+            (f"VaR {formats.level(level)}", figures.var[level].value, RED, "--"),
         )
         for name, x, colour, dashes in marks:
             label = f"{name}: {formats.short_money(x, book.currency)}"
@@ -90,11 +84,11 @@ def _distribution(book: Book, figures: Figures) -> Section:
         ]
     columns = [Column("Level"), Column("Odds"), Column("VaR", "money"), Column("ES", "money")]
     rows = [
-        (_level(level), formats.one_in(1 - level), var, figures.es[level])
+        (formats.level(level), formats.one_in(1 - level), var, figures.es[level])
         for level, var in figures.var.items()
     ]
     note = "VaR is exceeded no more often than the odds say. ES is the mean of those worst outcomes."
-    blocks.append(Table("levels", "Value at risk and expected shortfall", columns, rows, note))
+    blocks.append(Table("levels", "Value at risk (VaR) and expected shortfall (ES)", columns, rows, note))
     columns = [Column("Loss of at least", "money"), Column("Chance", "probability")]
     if figures.exceedance:
         sampled = figures.method != "exact"
@@ -135,19 +129,20 @@ def _contributions(book: Book, figures: Figures, noun: str) -> Section:
     last = ("All", None, total, None, book.expected_loss, es, 1.0 if es.value else None)
     top = order[:_LARGEST]
     blocks: list[Block] = [
-        f"Each {noun}'s mean loss over the worst outcomes at {_level(level)}. The parts add up to ES."
+        f"Expected shortfall (ES) is the mean loss in the worst {formats.one_in(1 - level)} of outcomes. "
+        f"Each {noun}'s part is its own mean loss in those outcomes, so the parts add up to it."
     ]
     if es.value:
         names = [book.names[i] for i in top]
         shares = {
-            "Of ES": [parts[i].value / es.value for i in top],
+            "Of ES": [Estimate(parts[i].value / es.value, parts[i].se / es.value) for i in top],
             "Of exposure": [book.exposure[i] / total for i in top],
         }
         amounts = charts.bars(
             "The largest parts of ES", names, {"ES": [parts[i] for i in top]}, currency=book.currency
         )
         compared = charts.bars("Their shares of ES and of exposure", names, shares, kind="share")
-        blocks += [replace(amounts, height=compared.height), compared]
+        blocks += charts.level([amounts, compared])
     table = Table("contributions", f"By {noun}", columns, rows, shown=15, total=last)
     return Section("Who is behind the worst losses", [*blocks, table])
 
@@ -179,27 +174,22 @@ def _method(book: Book, model: BookModel, figures: Figures) -> Section:
 
 
 def _command(book: Book, model: BookModel, scenario: Scenario, figures: Figures) -> str:
-    words = ["tenantsim credit", shlex.quote(PurePath(book.reading.file).name), f"--model {model.name}"]
+    options: list[tuple[str, object]] = []
     for key, value in model.to_dict().items():
-        if isinstance(value, dict):
-            words += [f"--{key} {shlex.quote(f'{name}={x}')}" for name, x in value.items()]
-        elif key != "name":
-            words.append(f"--{key} {value}")
-    words += [f"--level {level}" for level in figures.var] + [f"--loss {x:.15g}" for x in figures.exceedance]
-    words.append(f"--method {figures.method}")
+        each = [f"{name}={x}" for name, x in value.items()] if isinstance(value, dict) else [value]
+        options += [("model" if key == "name" else key, x) for x in each]
+    options += [("level", level) for level in figures.var]
+    options += [("loss", f"{x:.15g}") for x in figures.exceedance]
+    options.append(("method", figures.method))
     if figures.paths:
-        words.append(f"--paths {figures.paths} --seed {scenario.simulation.seed}")
+        options += [("paths", figures.paths), ("seed", scenario.simulation.seed)]
     if figures.order != "auto":
-        words.append(f"--order {figures.order}")
+        options.append(("order", figures.order))
     if book.as_of:
-        words.append(f"--as-of {book.as_of}")
-    given = scenario.model_dump(mode="json", exclude_unset=True)
-    for section in ("portfolio", "credit"):
-        for key, value in given.get(section, {}).items():
-            if key not in ("file", "as_of") and value is not None:
-                toml = json.dumps(value, separators=(", ", " = "), ensure_ascii=False)
-                words.append(f"--set {shlex.quote(f'{section}.{key}={toml}')}")
-    return " ".join(words)
+        options.append(("as-of", book.as_of))
+    flags = [word for name, value in options for word in (f"--{name}", str(value))]
+    settings = commands.set_options(scenario, ("portfolio", "credit"))
+    return commands.command("credit", [PurePath(book.reading.file).name, *flags, *settings])
 
 
 def document(
@@ -224,18 +214,16 @@ def document(
     command = _command(book, model, scenario, figures) if PurePath(file).suffix else ""
     return Document(
         title="One-period credit loss",
-        subtitle=" · ".join(
-            filter(None, (file, formats.counted(len(book.names), noun), _MODELS[model.name][0]))
-        ),
+        subtitle=words.dotted(file, formats.counted(len(book.names), noun), _MODELS[model.name][0]),
         lead=[
-            f"Expect defaults to cost {mean}, and {var} at odds of {odds}.",
-            f"The worst outcomes at those odds lose {es} on average.",
+            f"Expect defaults to cost {mean}. The chance that they cost more than {var} is at most {odds}.",
+            f"The worst {odds} of outcomes lose {es} on average.",
         ],
         figures=[
             KeyFigure("Exposure", book.total_exposure, note="a year's rent" if book.as_of else ""),
             KeyFigure("Expected loss", book.expected_loss),
-            KeyFigure(f"VaR {_level(level)}", figures.var[level], note=odds),
-            KeyFigure(f"ES {_level(level)}", figures.es[level], note="the mean of the worst outcomes"),
+            KeyFigure(f"VaR {formats.level(level)}", figures.var[level], note=odds),
+            KeyFigure(f"ES {formats.level(level)}", figures.es[level], note="the mean of the worst outcomes"),
         ],
         warnings=summary["warnings"],
         sections=[

@@ -7,7 +7,7 @@ import numpy as np
 from tenantsim.analysis.debt.figures import Figures, Lending, LoanRisk
 from tenantsim.analysis.debt.tally import covenants
 from tenantsim.core.debt_layout import LTV, RATIOS
-from tenantsim.report import charts, formats
+from tenantsim.report import charts, formats, words
 from tenantsim.report.document import Block, Chart, Column, Note, Section, Table, Value
 
 _DETAILED = 4  # loans that get a section of their own
@@ -79,10 +79,33 @@ def lead(lending: Lending, currency: str) -> str:
     return f"The {len(lending.loans)} loans of {lent} have an expected loss of {loss}. The riskiest: {text}"
 
 
+def worst_paths(lending: Lending) -> dict[str, int]:
+    """For the loans that get a section, and default."""
+    failing = (risk for risk in _by_risk(lending) if _value(risk.figures, "pd"))
+    return {f"The worst default of {risk.loan.name}": risk.worst_path for risk in failing}
+
+
+def beside_base(base: Lending, stressed: Lending) -> Table:
+    """Each loan's and tranche's chance and expected loss, without a stress and with it."""
+
+    def parts(lending: Lending) -> dict[str, Figures]:
+        loans = {words.debt_name("Loan", risk.loan.name): risk.figures for risk in lending.loans}
+        return loans | {words.debt_name("Tranche", r.tranche.name): r.figures for r in lending.tranches}
+
+    before, after = parts(base), parts(stressed)
+    figures = {"pd": _DEFAULTS["pd"], "expected_loss": _LOSSES["expected_loss"]}
+    columns = [Column(f"{c.name}, {side}", c.kind) for c in figures.values() for side in ("base", "stress")]
+    rows = [[name, *(side[name][key] for key in figures for side in (before, after))] for name in after]
+    note = "PD is the chance that a loan defaults in its life, or that a tranche loses principal."
+    return Table(
+        "stress_debt", "The debt, in the base and under the stress", [Column("Debt"), *columns], rows, note
+    )
+
+
 def _loan_tables(loans: Sequence[LoanRisk]) -> list[Block]:
     defaults = Table(
         "loans",
-        "Chance of default over each loan's life",
+        "Chance of default (PD) over each loan's life",
         [_LOAN, Column("Balance", "money"), Column("Maturity", "date"), *_DEFAULTS.values()],
         [[r.loan.name, r.loan.balance, r.loan.maturity, *_cells(r.figures, _DEFAULTS)] for r in loans],
         "A loan defaults in its term by arrears, and at refinancing if its LTV is too high at maturity. "
@@ -93,7 +116,8 @@ def _loan_tables(loans: Sequence[LoanRisk]) -> list[Block]:
         "What a default costs",
         [_LOAN, *_LOSSES.values()],
         [[r.loan.name, *_cells(r.figures, _LOSSES)] for r in loans],
-        "LGD is the mean share of the claim lost over all defaults, and LGL over those that lose money. "
+        "Loss given default (LGD) is the mean share of the claim that is lost, over all defaults. Loss given "
+        "loss (LGL) counts only those that lose money. "
         "A dash means that no path gave such a default. Losses are not discounted.",
     )
     breaches = Table(
@@ -101,7 +125,8 @@ def _loan_tables(loans: Sequence[LoanRisk]) -> list[Block]:
         "Chance of a covenant breach in any year",
         [_LOAN, *_BREACHES.values()],
         [[r.loan.name, *_cells(r.figures, _BREACHES)] for r in loans],
-        "Covenants are tested at each year's end, and a breach is not a default. A dash means no test.",
+        "Debt service cover (DSCR), interest cover (ICR) and loan to value (LTV) are tested at each year's "
+        "end. A breach is not a default. A dash means that there is no such covenant.",
     )
     return [defaults, losses, breaches] if any(r.figures["breach_any"] for r in loans) else [defaults, losses]
 
@@ -159,10 +184,6 @@ def _loan_section(lending: Lending, risk: LoanRisk, currency: str) -> Section:
         "loan still runs"
         f"{', and count the debt that ranks ahead of it' if behind else ''}."
     )
-    if _value(risk.figures, "pd"):
-        text += (
-            f" Its worst default is on path {risk.worst_path}, which the command tenantsim explain retells."
-        )
     blocks: list[Block] = [text, *_fans(risk, covenants(lending.debt.scenario)[number])]
     if _value(risk.figures, "pd"):
         kinds = {
@@ -195,12 +216,14 @@ def _tranche_section(lending: Lending) -> Section:
         "junior first.",
         Table("tranches", "Risk of each tranche", columns, rows, note),
     ]
-    if unseen := [risk.tranche.name for risk in lending.tranches if not _value(risk.figures, "pd")]:
+    if unseen := [
+        words.debt_name("Tranche", r.tranche.name) for r in lending.tranches if not _value(r.figures, "pd")
+    ]:
         paths = lending.tally.paths
         text = (
-            f"None of the {paths:,} paths brings a loss to {', '.join(unseen)}. With 95% confidence, "
+            f"None of the {paths:,} paths brings a loss to {words.listed(unseen)}. With 95% confidence, "
             f"that puts the chance below {formats.one_in(1 - 0.05 ** (1 / paths))}. "
-            "The command tenantsim tail estimates chances this small."
+            "To measure it, use `tenantsim tail --tranche`."
         )
         blocks.append(Note(text, "Zero here does not mean never."))
     return Section("Tranches", blocks)

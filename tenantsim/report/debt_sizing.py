@@ -1,6 +1,5 @@
 """The report of a sizing: the two limits, and how PD moves with balance and reserve."""
 
-import shlex
 from collections.abc import Callable
 
 import numpy as np
@@ -9,9 +8,9 @@ from matplotlib.axes import Axes
 from tenantsim.analysis.debt.sizing import Limits
 from tenantsim.model.arrays import Floats
 from tenantsim.model.estimate import Estimate
-from tenantsim.report import closing, formats
+from tenantsim.report import closing, commands, formats, words
 from tenantsim.report.document import Chart, Column, Document, KeyFigure, Section, Table
-from tenantsim.report.style import BLUE, GREY, RED, format_axis
+from tenantsim.report.style import BAND, BLUE, GREY, RED, format_axis
 
 _POINTS = 41
 
@@ -22,7 +21,7 @@ def _curve(
     chances, currency = [pd_at(amount) for amount in amounts], limits.setup.portfolio.currency
 
     def draw(axes: Axes) -> None:
-        value, error = np.array([(p.value, 1.96 * p.se) for p in chances]).T
+        value, error = np.array([(p.value, BAND * p.se) for p in chances]).T
         axes.fill_between(amounts, np.maximum(value - error, 0), value + error, color=BLUE, alpha=0.2, lw=0)
         axes.plot(amounts, value, color=BLUE)
         axes.axhline(limits.target, color=RED, linestyle="--", linewidth=1.4, label="Target")
@@ -61,7 +60,7 @@ def _lead(limits: Limits) -> list[str]:
     def amount(value: Estimate | float) -> str:
         return formats.short_money(value, limits.setup.portfolio.currency)
 
-    loan, goal = limits.loan, f"a PD within {formats.probability(limits.target)}"
+    loan, goal = limits.loan, f"a chance of default (PD) of {formats.probability(limits.target)} or less"
     answer = f"No balance gives {loan.name} {goal}."
     if limits.balance:
         answer = f"For {goal}, {loan.name} can be as large as {amount(limits.balance)}."
@@ -78,11 +77,11 @@ def sizing_document(limits: Limits) -> Document:
     portfolio, scenario, loan = limits.setup.portfolio, limits.setup.scenario, limits.loan
     reserve, balance = (formats.short_money(x, portfolio.currency) for x in (loan.reserve, loan.balance))
     facts = {"Paths": formats.count(len(limits.balances)), "Loan": loan.name, "Target PD": limits.target}
-    option = f" --loan {shlex.quote(loan.name)}" if len(scenario.loans) > 1 else ""
-    command = f"tenantsim size scenario.toml --pd {limits.target}{option}" if portfolio.reading.file else ""
+    options = ["--pd", str(limits.target), *(["--loan", loan.name] if len(scenario.loans) > 1 else ())]
+    command = commands.command("size", [*commands.SAVED, *options])
     return Document(
         title="Loan sizing",
-        subtitle=f"{loan.name} · valued at {formats.day(portfolio.as_of)} · due {formats.day(loan.maturity)}",
+        subtitle=words.subtitle(portfolio, f"{loan.name}, due {formats.day(loan.maturity)}"),
         lead=_lead(limits),
         figures=[
             KeyFigure("Largest balance", limits.balance, note=f"with a reserve of {reserve}"),
@@ -92,7 +91,7 @@ def sizing_document(limits: Limits) -> Document:
         warnings=limits.warnings,
         sections=[
             _curves(limits),
-            closing.assumptions(scenario, closing.light_tails(scenario)),
+            closing.assumptions(scenario, portfolio.currency, closing.light_tails(scenario)),
             closing.repeat(facts, portfolio=portfolio, scenario=scenario, command=command),
         ],
         summary=limits.summary(),

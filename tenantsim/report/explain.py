@@ -8,10 +8,8 @@ from tenantsim.analysis.explain import Replay
 from tenantsim.analysis.explain_events import EMPTY
 from tenantsim.analysis.tail_contrast import BAD_YEAR, has_economy
 from tenantsim.core.layout import CAUSES
-from tenantsim.report import closing, commands, explain_charts, explain_debt, formats
+from tenantsim.report import closing, commands, explain_charts, explain_debt, formats, words
 from tenantsim.report.document import Block, Column, Document, KeyFigure, Section, Table, Value
-from tenantsim.report.run_loss import CAUSE_WORDS
-from tenantsim.report.tail_words import span, subtitle
 
 _EVENTS_SHOWN = 80
 
@@ -20,20 +18,22 @@ def _opening(replay: Replay) -> str:
     currency, question = replay.setup.portfolio.currency, replay.question
     amount = formats.short_money(abs(replay.loss), currency) if abs(replay.loss) >= 0.005 else "nothing"
     verb = "gains" if replay.loss <= -0.005 else "loses"
-    text = f"On path {replay.path} the portfolio {verb} {amount} over {span(replay.setup.scenario)}"
+    text = f"On path {replay.path} the portfolio {verb} {amount} over {words.span(replay.setup.scenario)}"
     cause = (question and question.cause) or max(replay.by_cause, key=replay.by_cause.__getitem__)
     if replay.loss < 0.005 or replay.by_cause[cause] < 0.005:
         return f"{text}."
     part = formats.short_money(replay.by_cause[cause], currency)
     if replay.by_cause[cause] > replay.loss and part != amount:
-        return f"{text}. Before gains elsewhere, {part} is lost through {CAUSE_WORDS[cause].phrase}."
-    return f"{text}, {'all' if part == amount else part} of it from {CAUSE_WORDS[cause].phrase}."
+        return f"{text}. Before gains elsewhere, {part} is lost through {words.CAUSES[cause].phrase}."
+    return f"{text}, {'all' if part == amount else part} of it from {words.CAUSES[cause].phrase}."
 
 
 def _course(replay: Replay) -> str:
     years, worst, currency = replay.years, replay.spaces[0], replay.setup.portfolio.currency
     defaults, departures = years["defaults"].sum(), years["departures"].sum()
-    sentences = [f"Leases ended by default: {defaults:,}; by an expiry or break: {departures:,}."]
+    sentences = [
+        f"Defaults end {formats.counted(defaults, 'lease')}, and expiries and breaks {departures:,}."
+    ]
     if has_economy(replay.setup) and (bad := int((years["economy"] < BAD_YEAR).sum())):
         start = formats.day(years["economy"].idxmin())
         which = "one bad year," if bad == 1 else f"{bad} bad years, the worst"
@@ -57,9 +57,9 @@ def _key_figures(replay: Replay) -> list[KeyFigure]:
     years, currency = replay.years, replay.setup.portfolio.currency
     full = formats.short_money(years["baseline_income"].sum(), currency)
     return [
-        KeyFigure("Loss of income", replay.loss, note="the kernel gives the same" if replay.agrees else ""),
+        KeyFigure("Loss of income", replay.loss, note="the same as in the run" if replay.agrees else ""),
         KeyFigure("Net income", float(years["net_income"].sum()), note=f"{full} if fully let"),
-        KeyFigure("Leases in default", int(years["defaults"].sum()), "count", "new tenants' included"),
+        KeyFigure("Ended by default", int(years["defaults"].sum()), "count", "leases, new ones included"),
         KeyFigure("Occupancy", float(years["occupancy"].mean()), "share", "of units, over the horizon"),
     ]
 
@@ -70,7 +70,7 @@ def _spaces(replay: Replay) -> Section:
         empty = sum(s.end - s.start for s in replay.spells[space.place] if s.state in EMPTY)
         rows.append((*space.place, space.tenant or "", empty, space.loss, *space.by_cause.tolist()))
     columns = [Column("Property"), Column("Space"), Column("First tenant"), Column("Months empty", "number")]
-    columns += [Column("Loss", "money"), *(Column(CAUSE_WORDS[cause].label, "money") for cause in CAUSES)]
+    columns += [Column("Loss", "money"), *(Column(words.CAUSES[cause].label, "money") for cause in CAUSES)]
     blocks: list[Block] = [explain_charts.timeline(replay), Table("spaces", "Spaces", columns, rows, shown=0)]
     shown = sum(space.loss for space in replay.spaces[: explain_charts.ROWS])
     if len(rows) > explain_charts.ROWS and 0 < shown <= replay.loss:
@@ -86,8 +86,10 @@ def _years(replay: Replay) -> Section:
     years, setup = replay.years, replay.setup
     columns = {
         "economy": Column("Economy", "number", in_html=has_economy(setup)),
-        "rent_index": Column("Market rent, of trend", "share", in_html=setup.model.letting.clock.volatile),
-        "defaults": Column("Leases in default", "count"),
+        "rent_index": Column(
+            "Market rent against trend", "share", in_html=setup.model.letting.clock.volatile
+        ),
+        "defaults": Column("Ended by default", "count"),
         "departures": Column("Departures", "count"),
         "occupancy": Column("Occupancy", "share"),
         "net_income": Column("Net income", "money"),
@@ -137,7 +139,7 @@ def _events(replay: Replay) -> Section:
 
 
 def _check(replay: Replay) -> Section:
-    rows = [(CAUSE_WORDS[c].label, replay.by_cause[c], replay.kernel_by_cause[c]) for c in CAUSES]
+    rows = [(words.CAUSES[c].label, replay.by_cause[c], replay.kernel_by_cause[c]) for c in CAUSES]
     columns = [Column("Cause"), Column("This replay", "money"), Column("The kernel", "money")]
     text = (
         "The figures of a run come from the fast kernel. This story comes from the SimPy engine, which "
@@ -164,12 +166,12 @@ def explain_document(replay: Replay) -> Document:
         *([explain_debt.section(replay)] if replay.debt else ()),
         _events(replay),
         _check(replay),
-        closing.assumptions(setup.scenario),
+        closing.assumptions(setup.scenario, setup.portfolio.currency),
         closing.repeat(facts, portfolio=setup.portfolio, scenario=setup.scenario, command=again),
     ]
     return Document(
         title=f"The story of {'tail ' if question else ''}path {replay.path}",
-        subtitle=subtitle(setup.portfolio),
+        subtitle=words.subtitle(setup.portfolio),
         lead=lead(replay),
         figures=_key_figures(replay),
         warnings=replay.warnings,

@@ -13,7 +13,7 @@ from tenantsim.analysis.explain import Replay, SpaceLoss
 from tenantsim.report import charts, formats
 from tenantsim.report.document import Chart
 from tenantsim.report.formats import Kind
-from tenantsim.report.style import BLUE, GREY, INK, ORANGE, RED, format_axis
+from tenantsim.report.style import BLUE, GREY, INK, ORANGE, RED, format_axis, is_wide
 
 ROWS = 15  # spaces in the timeline
 _SPELLS = {
@@ -58,7 +58,7 @@ def timeline(replay: Replay) -> Chart:
     spells = [(row, spell) for place, row in rows.items() for spell in replay.spells[place]]
 
     def draw(axes: Axes) -> None:
-        wide = axes.figure.bbox.width > 500
+        wide = is_wide(axes)
         for state, (label, colour) in _SPELLS.items():
             boxes = [
                 [(s.start, row - 0.3), (s.end, row - 0.3), (s.end, row + 0.3), (s.start, row + 0.3)]
@@ -90,7 +90,9 @@ def economy(years: pd.DataFrame, bad: float) -> Chart:
         x, z = np.arange(len(years)), years["economy"].to_numpy()
         axes.bar(x, z, 0.7, color=np.where(z < bad, RED, "#8fbfdf"))
         axes.axhline(0, color=GREY, linewidth=0.8)
-        axes.axhline(bad, color=RED, linewidth=1.1, linestyle="--", label="Below this: a bad year, 1 in 10")
+        axes.axhline(
+            bad, color=RED, linewidth=1.1, linestyle="--", label="A bad year, the worst 1 in 10, lies below"
+        )
         reach = max(2.2, 1.1 * np.abs(z).max())
         axes.set(xlim=(-0.7, len(x) - 0.3), ylim=(-reach, max(2.2, 1.1 * z.max())))
         charts.label_periods(axes, list(years.index))
@@ -109,7 +111,7 @@ def income(years: pd.DataFrame, currency: str) -> Chart:
         charts.label_periods(axes, list(years.index))
         format_axis(axes.yaxis, "money", currency)
 
-    return Chart("Net income", draw, "A year, and not discounted.")
+    return Chart("Net income", draw, "In each year, not discounted.")
 
 
 def monthly(

@@ -67,6 +67,8 @@ def short_money(value: SupportsFloat, currency: str = "", digits: int = 3, *, tr
     """£1.23m, for sentences and axes. `trim` drops the zeros that end the decimals."""
     x = float(value)
     rounded = float(f"{abs(x):.{digits}g}")
+    if rounded < 1000 and not trim:
+        return money(x, currency)
     scale, suffix = next((pair for pair in _SCALES if rounded >= pair[0]), (1.0, ""))
     digits += digits == 3 and scale >= 1e6 and rounded >= 100 * scale  # so that £155.6m - £11.2m adds up
     text = _significant(x / scale, digits) if rounded >= 0.005 else "0"
@@ -90,6 +92,11 @@ def probability(value: SupportsFloat, digits: int = 3) -> str:
     if 0 < abs(x) < 0.99999e-4:
         return number(x, digits)
     return _signed(x, f"{_trimmed(_significant(100 * x, digits))}%")
+
+
+def level(value: float) -> str:
+    """A confidence level with all its nines: 99.9999%."""
+    return f"{100 * value:.13g}%"
 
 
 def count(value: SupportsFloat) -> str:
@@ -129,12 +136,12 @@ def show(value: Estimate | float | str | date | None, kind: Kind, currency: str 
         return money(value, currency)
     if kind == "probability":
         return probability(value)
-    if kind == "count" and isinstance(value, Estimate) and abs(value.value) < 100:
+    if kind == "count" and isinstance(value, Estimate) and abs(value.value) < 1000:
         return _signed(value.value, f"{abs(value.value):.2f}")
     return share(value) if kind == "share" else count(value) if kind == "count" else number(value)
 
 
-def show_error(value: object, kind: Kind, currency: str = "", *, short: bool = False) -> str:
+def show_error(value: object, kind: Kind, currency: str = "") -> str:
     """± and the standard error, or nothing for a value that is exact or undefined."""
     if not isinstance(value, Estimate) or not math.isfinite(value.value):
         return ""
@@ -143,7 +150,7 @@ def show_error(value: object, kind: Kind, currency: str = "", *, short: bool = F
     if value.se <= 1e-12 * abs(value.value):
         return ""
     if kind == "money":
-        text = short_money(value.se, currency, 2) if short else money(value.se, currency)
+        text = short_money(value.se, currency, 2)
     elif kind == "share":
         text = share(value.se, 1 if value.se >= 0.001 else 2) if value.se >= 0.00005 else "<0.01%"
     elif kind == "probability":

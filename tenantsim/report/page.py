@@ -1,16 +1,25 @@
 """A document as one HTML page that needs nothing else."""
 
+import re
 from collections.abc import Sequence
 from itertools import count, groupby
 from pathlib import Path
 from typing import NamedTuple
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup, escape
 
 from tenantsim.model.estimate import Estimate
 from tenantsim.model.version import __version__
 from tenantsim.report import formats, style
 from tenantsim.report.document import Block, Chart, Column, Document, KeyFigure, Table
+
+
+def _prose(text: str) -> Markup:
+    """Escaped, with odds kept on one line and a message's `command` set as code."""
+    html = re.sub(r"\b1 in (?=\d)", "1\u00a0in\u00a0", str(escape(text)))
+    return Markup(re.sub(r"(?<= )`([a-z][a-z -]*)`", r"<code>\1</code>", html))
+
 
 _TEMPLATES = Environment(
     loader=FileSystemLoader(Path(__file__).with_name("templates")),
@@ -19,6 +28,8 @@ _TEMPLATES = Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
+_TEMPLATES.filters["prose"] = _prose
+_TEMPLATES.filters["longest_word"] = lambda text: max(map(len, text.split()), default=0)
 
 
 class _Shown(NamedTuple):
@@ -58,7 +69,7 @@ def render(document: Document) -> str:
     currency, serial = document.currency, count()
 
     def headline(figure: KeyFigure) -> _Shown:
-        value, error = figure.value, formats.show_error(figure.value, figure.kind, currency, short=True)
+        value, error = figure.value, formats.show_error(figure.value, figure.kind, currency)
         if figure.kind == "money" and isinstance(value, Estimate | float | int):
             return _Shown(formats.short_money(value, currency), error)
         return _Shown(formats.show(value, figure.kind, currency), error)

@@ -1,30 +1,27 @@
 """The main report: what a portfolio will earn, what it can lose, and why."""
 
 from collections.abc import Mapping, Sequence
-from pathlib import PurePath
 from typing import Any
 
+from tenantsim.analysis.debt.figures import lending_of
 from tenantsim.analysis.run import Run
 from tenantsim.analysis.stress import is_stressed, stress_test
 from tenantsim.core import statistics
 from tenantsim.engines.parts import UNNAMED, VACANT
-from tenantsim.report import closing, formats, run_income, run_loss, run_roll, stress
+from tenantsim.report import (
+    closing,
+    commands,
+    debt,
+    formats,
+    run_income,
+    run_loss,
+    run_paths,
+    run_roll,
+    stress,
+    words,
+)
 from tenantsim.report.document import Document, KeyFigure, Section
-from tenantsim.report.run_loss import CAUSE_WORDS, LEVEL, Shares
-
-
-def _subtitle(run: Run) -> str:
-    portfolio, totals = run.portfolio, run.portfolio.totals
-    properties = len({space.property for space in portfolio.spaces})
-    facts = [
-        PurePath(portfolio.reading.file).name,
-        f"valued at {formats.day(portfolio.as_of)}",
-        formats.counted(properties, "property", "properties") if properties > 1 else "",
-        formats.counted(totals["spaces"] - totals["vacant"], "lease"),
-        formats.counted(totals["tenants"], "tenant"),
-        f"{formats.short_money(totals['annual_rent'], portfolio.currency)} of rent a year",
-    ]
-    return " · ".join(fact for fact in facts if fact)
+from tenantsim.report.run_loss import LEVEL, Shares
 
 
 def _drivers(run: Run, tail: Shares) -> str:
@@ -33,17 +30,19 @@ def _drivers(run: Run, tail: Shares) -> str:
     usual, worst = (max(part, key=lambda name: part[name].value) for part in (run.by_cause, tail["cause"]))
     amounts = [formats.short_money(x, currency) for x in (run.by_cause[usual], es, tail["cause"][worst])]
     text = (
-        f"The largest part of the expected loss, {amounts[0]}, comes from {CAUSE_WORDS[usual].phrase}. "
+        f"The largest part of the expected loss, {amounts[0]}, comes from {words.CAUSES[usual].phrase}. "
         f"The worst 1% of outcomes lose {amounts[1]} on average, {amounts[2]} of it from "
-        f"{'the same cause' if worst == usual else CAUSE_WORDS[worst].phrase}."
+        f"{'the same cause' if worst == usual else words.CAUSES[worst].phrase}."
     )
     largest = []
     for kind in ("tenant", "property"):
         name = next((name for name in tail[kind] if name not in (VACANT, UNNAMED)), None)
         if name and len(tail[kind]) > 1 and 0 < tail[kind][name].value <= es * (1 + 1e-9):
             share = formats.share(tail[kind][name].value / es, 0)
-            largest.append(f"by {kind} is {formats.shorten(name, 60)} ({share})")
-    return f"{text} The largest share {', and '.join(largest)}." if largest else text
+            largest.append(f"the costliest {kind} is {formats.shorten(name, 60)}, with {share} of the loss")
+    if len(largest) > 1:
+        largest[1] = largest[1].removesuffix(" of the loss")
+    return f"{text} In those outcomes {'; '.join(largest)}." if largest else text
 
 
 def _lead(run: Run, tail: Shares) -> list[str]:
@@ -51,17 +50,17 @@ def _lead(run: Run, tail: Shares) -> list[str]:
         return formats.short_money(value, run.portfolio.currency)
 
     settings, loss = run.scenario.simulation, run.losses.mean()
-    span = f"{settings.years} years" if settings.years > 1 else "one year"
+    span = words.span(run.scenario)
     opening = f"{'Under the stress, over' if is_stressed(run.scenario) else 'Over'} {span} the portfolio"
     opening += f" is expected to earn {amount(run.net_income.mean())}"
-    baseline = "it would earn with every space let and every lease renewed"
     if abs(run.losses).max() < 0.005:
-        return [f"{opening}. None of the simulated paths loses anything against what {baseline}."]
+        return [f"{opening}. None of the simulated paths loses anything against what {words.FULLY_LET}."]
     answer = (
         f"{opening}, after an expected {'loss' if loss >= 0 else 'gain'} of {amount(abs(loss))}. "
         f"There is a 1 in 100 chance of losing more than {amount(run.sample.var(LEVEL))}."
     )
-    meaning = f"Loss is the shortfall of net income from the {amount(run.baseline_income.sum())} {baseline}."
+    full = amount(run.baseline_income.sum())
+    meaning = f"Loss is how far net income falls short of the {full} {words.FULLY_LET}."
     if settings.discount_rate:
         meaning += (
             f" Losses are discounted at {formats.probability(settings.discount_rate)} a year; income is not."
@@ -92,7 +91,7 @@ def _key_figures(run: Run) -> list[KeyFigure]:
 def _repeat(run: Run) -> Section:
     processes = ", ".join(getattr(process, "__name__", "unnamed") for process in run.engine.processes)
     facts = {"Paths": formats.count(run.paths), "Engine": run.engine.name, "Added processes": processes}
-    command = "tenantsim run scenario.toml" if not processes else ""
+    command = commands.command("run", commands.SAVED) if not processes else ""
     return closing.repeat(facts, portfolio=run.portfolio, scenario=run.scenario, command=command)
 
 
@@ -100,21 +99,24 @@ def run_document(
     run: Run, extra: Sequence[Section] = (), summary: Mapping[str, Any] | None = None
 ) -> Document:
     """`extra` sections come before the assumptions. `summary` takes the place of the run's own."""
-    tail = run.contributions(LEVEL)
+    tail, lending = run.contributions(LEVEL), lending_of(run)
+    test = stress_test(run) if is_stressed(run.scenario) else None
+    answer, *rest = _lead(run, tail)
     sections = [
-        *(stress.sections(run, stress_test(run)) if is_stressed(run.scenario) else ()),
+        *(stress.sections(run, test) if test else ()),
         run_income.income(run),
         run_loss.distribution(run, tail),
         run_roll.expiry_profile(run.portfolio, run.scenario.simulation.years),
         run_loss.carriers(run, tail),
         *extra,
-        closing.assumptions(run.scenario, run_roll.reliance(run.portfolio)),
+        *run_paths.replays(run, debt.worst_paths(lending) if lending else {}),
+        closing.assumptions(run.scenario, run.portfolio.currency, run_roll.reliance(run.portfolio)),
         _repeat(run),
     ]
     return Document(
         title="Rental income at risk",
-        subtitle=_subtitle(run),
-        lead=_lead(run, tail),
+        subtitle=words.subtitle(run.portfolio),
+        lead=[answer, *([stress.lead(run, test)] if test else ()), *rest],
         figures=_key_figures(run),
         warnings=(summary or {}).get("warnings", run.warnings),
         sections=sections,

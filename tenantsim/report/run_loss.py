@@ -1,13 +1,12 @@
 """The main report's sections on loss: how large it can be, what causes it and who carries it."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
 
 from tenantsim.analysis.run import LEVELS, REPLAYED_PATHS, Run
 from tenantsim.core import statistics
 from tenantsim.engines.parts import UNNAMED, VACANT
 from tenantsim.model.estimate import Estimate
-from tenantsim.report import charts, closing, formats
+from tenantsim.report import charts, closing, formats, words
 from tenantsim.report.document import Block, Column, Section, Table
 
 Shares = Mapping[str, Mapping[str, Estimate]]  # kind → name → loss, largest first
@@ -17,45 +16,25 @@ _NAMED = 10  # tenants or properties in a chart, and in a table on the page
 _PLURALS = {"tenant": "tenants", "property": "properties", "sector": "sectors", "rating": "ratings"}
 
 
-class Words(NamedTuple):
-    label: str
-    phrase: str
-
-
-CAUSE_WORDS = {
-    "default": Words("Defaults", "tenants defaulting"),
-    "expiry": Words("Expiries and breaks", "tenants leaving at an expiry or break"),
-    "initial_vacancy": Words("Space empty today", "space that is empty today"),
-    "rent_change": Words("Changes of rent", "letting at other rents"),
-}
+CAUSE_WORDS = words.CAUSES
 
 
 def _share_of(part: Estimate, whole: Estimate) -> float | None:
     return part.value / whole.value if whole.value >= 0.005 else None
 
 
-def replay_note(run: Run, figures: str) -> str:
+def replay_note(run: Run, figures: str, paths: int = REPLAYED_PATHS) -> str:
     """Says so if figures by name rest on fewer paths than the rest."""
-    return f"{figures} come from the first {REPLAYED_PATHS:,} paths." if run.paths > REPLAYED_PATHS else ""
+    return f"{figures} come from the first {paths:,} paths." if run.paths > paths else ""
 
 
 def _levels(run: Run) -> Table:
     rows = [
-        (
-            formats.one_in(1 - level),
-            level,
-            run.sample.var(level),
-            run.sample.es(level),
-            str(run.path_at(level)),
-        )
-        for level in LEVELS
+        (formats.one_in(1 - a), a, run.sample.var(a), run.sample.es(a), str(run.path_at(a))) for a in LEVELS
     ]
     columns = [Column("Chance"), Column("Level", "share", in_html=False), Column("Loss (VaR)", "money")]
-    columns += [Column("Mean beyond it (ES)", "money"), Column("Path", "count")]
-    note = (
-        "The chances are for the whole horizon, not for each year. To read the story of a path with that "
-        "loss, give its number to tenantsim explain --path. For rarer losses, use tenantsim tail."
-    )
+    columns += [Column("Mean beyond it (ES)", "money"), Column("Path", "count", in_html=False)]
+    note = f"{words.WHOLE_HORIZON} For rarer losses, use `tenantsim tail`."
     return Table("loss_levels", "Rare losses", columns, rows, note)
 
 
@@ -65,11 +44,11 @@ def distribution(run: Run, tail: Shares) -> Section:
     low, high = (formats.short_money(run.sample.var(level), currency) for level in (0.1, 0.9))
     zero = formats.short_money(0, currency)
     usual_loss = f"between {low} and {high}" if low != high else low
-    text = f"Eight paths in ten lose {'nothing' if usual_loss == zero else usual_loss}. "
-    text += f"The worst of the {formats.counted(run.paths, 'path')} loses "
-    text += f"{formats.short_money(run.losses.max(), currency)}."
+    text = "Each path is one simulated future. "
+    text += f"Eight in ten lose {'nothing' if usual_loss == zero else usual_loss}, and the worst of the "
+    text += f"{formats.count(run.paths)} loses {formats.short_money(run.losses.max(), currency)}."
     causes = sorted(run.by_cause, key=lambda cause: -run.by_cause[cause].value)
-    names = [CAUSE_WORDS[cause].label for cause in causes]
+    names = [words.CAUSES[cause].label for cause in causes]
     usual, worst = ([part[cause] for cause in causes] for part in (run.by_cause, tail["cause"]))
     rows = [
         (n, u, _share_of(u, mean), w, _share_of(w, es)) for n, u, w in zip(names, usual, worst, strict=True)
@@ -95,7 +74,6 @@ def distribution(run: Run, tail: Shares) -> Section:
             names,
             {_EXPECTED: usual, _WORST: worst},
             currency=currency,
-            note="Whiskers are 95% intervals.",
             height=2.9,
         ),
         *closing.light_tails(run.scenario),
@@ -105,14 +83,22 @@ def distribution(run: Run, tail: Shares) -> Section:
     return Section("What could be lost", blocks)
 
 
+def concentration(tenants: Mapping[str, Estimate], whole: Estimate, of: str) -> str:
+    """How much the largest five carry, and what a tenant's figure means."""
+    text = "A tenant's figure is the loss on the space it has signed for, whoever holds that space later."
+    if VACANT in tenants:
+        text += f" Space that nobody has signed for is shown as {VACANT}."
+    named = [loss.value for name, loss in tenants.items() if name != VACANT]
+    if len(named) > 5 and 0 < sum(named[:5]) <= whole.value:
+        five = formats.share(sum(named[:5]) / whole.value, 0)
+        return f"Five of the {len(named):,} tenants carry {five} of {of}. {text}"
+    return text
+
+
 def carriers(run: Run, tail: Shares) -> Section:
     """Tenants, properties, sectors and ratings, by their part of the mean loss in the worst outcomes."""
     expected, es, currency = run.expected_losses(), run.sample.es(LEVEL), run.portfolio.currency
-    text = "A tenant's figure is the loss on the space it has signed for, whoever holds that space later."
-    tenants = [loss.value for name, loss in tail["tenant"].items() if name != VACANT]
-    if len(tenants) > 5 and 0 < sum(tenants[:5]) <= es.value:
-        five = formats.share(sum(tenants[:5]) / es.value, 0)
-        text = f"Five of the {len(tenants):,} tenants carry {five} of the loss in the worst 1%. {text}"
+    text = concentration(tail["tenant"], es, "the loss in the worst 1% of outcomes")
     note = replay_note(run, "Expected losses here")
     pictures, tables = [], []
     for kind, plural in _PLURALS.items():
@@ -130,4 +116,4 @@ def carriers(run: Run, tail: Shares) -> Section:
         rows = [(name, expected[kind][name], loss, _share_of(loss, es)) for name, loss in parts.items()]
         shown = _NAMED if len(parts) > 1 or kind == "tenant" else 0
         tables.append(Table(f"loss_by_{kind}", plural.capitalize(), columns, rows, note, shown=shown))
-    return Section("Who carries the risk", [text, *pictures, *tables])
+    return Section("Who carries the risk", [text, *charts.level(pictures), *tables])

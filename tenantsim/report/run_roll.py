@@ -55,7 +55,8 @@ def expiry_profile(portfolio: Portfolio, years: int) -> Section:
             f"The most exposed year is the one from {formats.day(starts[peak])}, when tenants paying "
             f"{formats.share(exits[peak] / total, 0)} of the rent first become free to leave. "
         )
-    text += f"Beyond the horizon, {formats.share(exits[-1] / total, 0)} of the rent is still committed."
+    committed = formats.share(exits[-1] / total, 0) if exits[-1] else "none"
+    text += f"Beyond the horizon, {committed} of the rent is still committed."
 
     ways = {"Expiry": expiry, "Break": option, "Holdover": holdover}
     series = {name: rents[:-1] for name, rents in ways.items() if rents.any() or name == "Expiry"}
@@ -107,9 +108,10 @@ def reliance(portfolio: Portfolio) -> list[Block]:
         (name, len(part), fsum(part), share, key)
         for (name, key, _), part, share in zip(gaps, rents, shares, strict=True)
     ]
+    rated, ended = (formats.share(share) if share else "none" for share in shares)
     text = (
-        f"Of today's rent, {formats.share(shares[0])} comes from tenants whose rating is assumed, and "
-        f"{formats.share(shares[1])} from leases whose end date is assumed."
+        f"Of today's rent, {rated} comes from tenants whose rating is assumed, and "
+        f"{ended} from leases whose end date is assumed."
     )
     columns = [Column("Gap in the rent roll"), Column("Leases", "count"), Column("Rent a year", "money")]
     columns += [Column("Share of rent", "share"), Column("Filled by")]

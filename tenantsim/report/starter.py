@@ -1,8 +1,6 @@
 """A scenario as commented TOML. Defaults stay switched off, so that reports still mark them as defaults."""
 
-import json
 import os
-import re
 from collections.abc import Collection, Iterator, Mapping
 from datetime import date
 from pathlib import Path
@@ -12,6 +10,7 @@ from tenantsim.analysis.prudent import ILLUSTRATIONS
 from tenantsim.model.portfolio import Portfolio
 from tenantsim.model.ratings import BUILT_IN_MATRICES
 from tenantsim.model.scenario import Scenario
+from tenantsim.report import toml
 
 _NOTE_COLUMN = 34
 _WIDTH = 110
@@ -59,23 +58,8 @@ _PRUDENT = """\
 _LOAN = {"name": "Senior", "balance": 10_000_000, "rate": 0.055, "maturity": None, "cap_rate": 0.065}
 
 
-def _key(name: str) -> str:
-    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else _value(name)
-
-
-def _value(value: Any) -> str:
-    if isinstance(value, Mapping):
-        pairs = ", ".join(f"{_key(k)} = {_value(v)}" for k, v in value.items() if v is not None)
-        return f"{{ {pairs} }}"
-    if isinstance(value, list):
-        return f"[{', '.join(map(_value, value))}]"
-    if isinstance(value, str):
-        return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
-    return value.isoformat() if isinstance(value, date) else repr(value).removesuffix(".0")
-
-
 def _line(name: str, value: Any, note: str = "", *, on: bool = True) -> str:
-    setting = f"{'' if on else '# '}{_key(name)} = {_value(value)}"
+    setting = f"{'' if on else '# '}{toml.key(name)} = {toml.value(value)}"
     beside = f"{setting + ' ':<{_NOTE_COLUMN}}# {note}"
     if not note:
         return setting
@@ -121,9 +105,9 @@ def _overrides(portfolio: Portfolio, given: Mapping[str, Mapping[str, Any]]) -> 
     }
     for level, tables in given.items():
         for name, values in tables.items():
-            yield from _table(f"[leasing.{level}.{_key(name)}]", values)
+            yield from _table(f"[leasing.{level}.{toml.key(name)}]", values)
         if names[level] and not tables:
-            header = f"[leasing.{level}.{_key(min(names[level]))}]"
+            header = f"[leasing.{level}.{toml.key(min(names[level]))}]"
             yield from _table(header, {"void_mean_months": 9}, on=False)
 
 

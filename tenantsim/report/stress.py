@@ -1,13 +1,16 @@
 """A stress beside its base, and the tenants whose failure would cost most."""
 
+from tenantsim.analysis.debt.figures import lending_of, run_with_debt
 from tenantsim.analysis.measures import NET_INCOME
 from tenantsim.analysis.run import LEVELS, Run
 from tenantsim.analysis.stress import StressTest
+from tenantsim.analysis.sweep.targets import ES, loss_figures
 from tenantsim.core import statistics
+from tenantsim.engines.batches import Workers
 from tenantsim.model.settings import Stress
-from tenantsim.report import charts, formats
+from tenantsim.report import charts, debt, formats, words
 from tenantsim.report.document import Block, Cell, Column, Section, Table, Value
-from tenantsim.report.run_loss import CAUSE_WORDS, LEVEL, replay_note
+from tenantsim.report.run_loss import LEVEL, replay_note
 
 _NAMED = 10
 
@@ -15,7 +18,7 @@ _NAMED = 10
 def _in_words(stress: Stress) -> str:
     parts = []
     if stress.economy:
-        levels = ", ".join(map(formats.number, stress.economy))
+        levels = words.listed([formats.number(z) for z in stress.economy])
         years = formats.counted(len(stress.economy), "year").removeprefix("1 ")
         parts.append(f"fixes the economy for the first {years} at {levels} standard deviations from normal")
     if stress.downgrade:
@@ -24,7 +27,7 @@ def _in_words(stress: Stress) -> str:
         parts.append(f"makes {len(stress.defaults)} named tenants fail")
     else:
         parts += [f"makes {name} fail on {formats.day(day)}" for name, day in stress.defaults.items()]
-    return f"The stress {' and '.join(filter(None, [', '.join(parts[:-1]), parts[-1]]))}."
+    return f"The stress {words.listed(parts)}."
 
 
 def _comparison(run: Run, test: StressTest) -> Table:
@@ -36,7 +39,7 @@ def _comparison(run: Run, test: StressTest) -> Table:
         change = statistics.mean(run.causes[:, i] - base.causes[:, i])
         rows.append(
             (
-                f"of which {CAUSE_WORDS[cause].label.lower()}",
+                f"of which {words.CAUSES[cause].label.lower()}",
                 base.by_cause[cause],
                 run.by_cause[cause],
                 change,
@@ -46,26 +49,38 @@ def _comparison(run: Run, test: StressTest) -> Table:
     rows.append(("Expected net income", *map(statistics.mean, income)))
     occupancy = (base.occupancy, run.occupancy, run.occupancy - base.occupancy)
     rows.append(("Expected occupancy", *(Cell(statistics.mean(x), "share") for x in occupancy)))
-    for level in LEVELS:
-        rows.append(
-            (f"Loss at {formats.one_in(1 - level)}", base.sample.var(level), run.sample.var(level), None)
-        )
-    rows.append(("Mean of the worst 1%", base.sample.es(LEVEL), run.sample.es(LEVEL), None))
+    before, after = (loss_figures(side.losses, side.sample) for side in (base, run))
+    rare = {f"var_{level}": f"Loss at {formats.one_in(1 - level)}" for level in LEVELS}
+    for name, label in (rare | {ES: "Mean of the worst 1%"}).items():
+        rows.append((label, before[name].estimate, after[name].estimate, after[name] - before[name]))
     columns = [Column("Figure"), *(Column(name, "money") for name in ("Base", "Stress", "Change"))]
-    note = "Both use the same random numbers, and each change is measured path by path."
+    note = "Both use the same random numbers, and the error of each change allows for that."
     return Table("stress", "Stress and base", columns, rows, note)
+
+
+def lead(run: Run, test: StressTest) -> str:
+    sides, currency = (test.base, run), run.portfolio.currency
+    means = [formats.short_money(side.losses.mean(), currency) for side in sides]
+    rare = [formats.short_money(side.sample.var(LEVEL), currency) for side in sides]
+    return (
+        f"{_in_words(run.scenario.stress)} That takes the expected loss from {means[0]} to {means[1]}, "
+        f"and the 1-in-100 loss from {rare[0]} to {rare[1]}."
+    )
+
+
+def _debt(run: Run, base: Run) -> list[Table]:
+    """The base is run again, since it kept nothing of its loans."""
+    stressed = lending_of(run)
+    usual = stressed and run_with_debt(base.engine, Workers(run.threads), None)[1]
+    return [debt.beside_base(usual, stressed)] if usual and stressed else []
 
 
 def _beside_base(run: Run, test: StressTest) -> Section:
     base, currency = test.base, run.portfolio.currency
     both = {"Base": base, "Stress": run}
-    means, rare = (
-        [formats.short_money(figure(side), currency) for side in both.values()]
-        for figure in (lambda side: side.losses.mean(), lambda side: side.sample.var(LEVEL))
-    )
     text = (
-        f"{_in_words(run.scenario.stress)} All else stays random. It takes the expected loss from {means[0]} "
-        f"to {means[1]}, and the 1-in-100 loss from {rare[0]} to {rare[1]}."
+        "The base is the same scenario without the stress. Whatever the stress does not fix stays random. "
+        "From the section on income onwards, every figure is under the stress."
     )
     losses = {
         name: [statistics.mean(side.losses), side.sample.var(LEVEL), side.sample.es(LEVEL)]
@@ -83,7 +98,7 @@ def _beside_base(run: Run, test: StressTest) -> Section:
     bars = charts.bars(
         "Loss with and without the stress", names, losses, currency=currency, height=fan.height
     )
-    return Section("The stress beside the base", [text, bars, fan, _comparison(run, test)])
+    return Section("The stress beside the base", [text, bars, fan, _comparison(run, test), *_debt(run, base)])
 
 
 def _failures(run: Run, test: StressTest) -> Section:
@@ -95,7 +110,7 @@ def _failures(run: Run, test: StressTest) -> Section:
         "Each figure is what the base's expected loss would rise by if that tenant alone defaulted at the "
         "valuation date, however unlikely that is. It can be negative where the space would let for more."
     )
-    note = replay_note(run, "These figures")
+    note = replay_note(run, "These figures", test.failure_paths)
     columns = [Column("Tenant"), Column("Cost of failure", "money")]
     series = {"Cost": [costs[name] for name in names]}
     blocks: list[Block] = [

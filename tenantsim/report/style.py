@@ -15,6 +15,7 @@ from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.colors import to_hex
 from matplotlib.container import Container
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import TightLayoutEngine
 from matplotlib.lines import Line2D
 from matplotlib.rcsetup import cycler
 from matplotlib.ticker import FuncFormatter, LogFormatterMathtext, MaxNLocator, NullFormatter
@@ -27,7 +28,9 @@ from tenantsim.report.formats import Kind
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9"
 INK, GREY, RULE = "#1b2733", "#5b6875", "#e2e7ec"
 PALETTE = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, INK)
-COLOUR_MAP = "cividis"
+# Lines differ in their dashes too, for the colours that come closest and for printers without colour.
+LINES = ((BLUE, "-"), (RED, "--"), (INK, ":"), (GREEN, "-."), (PURPLE, "--"), (ORANGE, "-"), (SKY, "-."))
+BAND = 1.96  # standard errors either side, for 95%
 
 _WIDTH, _WIDE = 4.6, 9.6  # inches
 _SETTINGS: dict[str, Any] = {
@@ -36,10 +39,10 @@ _SETTINGS: dict[str, Any] = {
     "text.color": INK,
     "text.hinting": "none",
     "font.size": 10,
-    "image.cmap": COLOUR_MAP,
     "axes.prop_cycle": cycler(color=PALETTE),
     "axes.edgecolor": "#9aa6b2",
     "axes.labelcolor": GREY,
+    "axes.titley": 1.0,  # which spares the search for room for a title
     "axes.axisbelow": True,
     "axes.grid": True,
     "axes.grid.axis": "y",
@@ -58,7 +61,7 @@ _DRAWING = threading.RLock()
 
 
 class Key(NamedTuple):
-    """One entry of a legend. `shape` is area, line, dashed or dot."""
+    """One entry of a legend. `shape` is area, dot, line, dashed, dotted or dash-dot."""
 
     label: str
     colour: str
@@ -70,10 +73,15 @@ class Drawing(NamedTuple):
     keys: list[Key]
 
 
+def is_wide(axes: Axes) -> bool:
+    return axes.figure.bbox.width > 72 * _WIDTH + 1
+
+
 def format_axis(axis: Axis, kind: Kind, currency: str = "", ticks: int = 5) -> None:
     """Label an axis in money, percentages or plain numbers, with few enough ticks to stay apart.
 
-    Call it after plotting: a range too narrow for the labels' digits is widened.
+    Call it after plotting: a range too narrow for the labels' digits is widened. A wide chart gets
+    more than `ticks`.
     """
 
     def label(x: float, _position: int) -> str:
@@ -89,6 +97,8 @@ def format_axis(axis: Axis, kind: Kind, currency: str = "", ticks: int = 5) -> N
         if 0 <= high - low < least:
             low, high = (low + high - least) / 2, (low + high + least) / 2
             axis.axes.set(**{"xlim" if axis is axis.axes.xaxis else "ylim": (low, high)})
+        if axis is axis.axes.xaxis and is_wide(axis.axes):
+            ticks = ticks * 7 // 4
         axis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 2.5, 5, 10], integer=kind == "count"))
     axis.set_major_formatter(FuncFormatter(label))
     axis.set_minor_formatter(NullFormatter())
@@ -108,7 +118,9 @@ def _key(handle: Any, label: str) -> Key:
     if isinstance(handle, Container):
         handle = next(iter(handle.get_children()), None)
     if isinstance(handle, Line2D):
-        shape = {"-": "line", "None": "dot"}.get(str(handle.get_linestyle()), "dashed")
+        shape = {"-": "line", ":": "dotted", "-.": "dash-dot", "None": "dot"}.get(
+            str(handle.get_linestyle()), "dashed"
+        )
         return Key(label, to_hex(handle.get_color()), shape)
     colour = handle.get_facecolor() if handle is not None else GREY
     colour = colour if len(colour) else handle.get_edgecolor()
@@ -124,13 +136,15 @@ def draw(chart: Chart, salt: str, *, wide: bool = False) -> Drawing:
     """The chart as an SVG element. `salt` keeps its ids apart from those of others on the page."""
     text = io.StringIO()
     with _styled(salt):
-        figure = Figure((_WIDE if wide else _WIDTH, chart.height), dpi=72, layout="constrained")
+        figure = Figure((_WIDE if wide else _WIDTH, chart.height), dpi=72, layout=TightLayoutEngine(pad=0.3))
         canvas = FigureCanvasSVG(figure)
         chart.draw(figure.add_subplot())
         for axes in figure.axes:
             for axis in (axes.xaxis, axes.yaxis):
                 if isinstance(axis.get_major_formatter(), LogFormatterMathtext):
                     format_axis(axis, "number")
+                if not axis.get_label_text():
+                    axis.set_label_coords(0.5, 0.5)  # placing even an empty label measures every tick
         keys = _keys(figure.axes)
         canvas.print_svg(text, metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
     return Drawing(_inline(text.getvalue()), keys)

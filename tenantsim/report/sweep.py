@@ -1,8 +1,5 @@
 """The sensitivity report: how the figures move with the assumptions."""
 
-import json
-import shlex
-from pathlib import PurePath
 from typing import Any
 
 from tenantsim.analysis.sweep import keys
@@ -11,10 +8,11 @@ from tenantsim.analysis.sweep.sobol import Index
 from tenantsim.analysis.sweep.sweeping import Sweep
 from tenantsim.analysis.sweep.targets import ES, EXPECTED_LOSS, NET_INCOME, OCCUPANCY, VAR, usual
 from tenantsim.model.estimate import Estimate
-from tenantsim.report import charts, closing, formats, sweep_charts
+from tenantsim.report import charts, closing, commands, formats, sweep_charts, toml
 from tenantsim.report import sweep_words as words
 from tenantsim.report.document import Block, Column, Document, KeyFigure, Section, Table, Value
 from tenantsim.report.sweep_lead import about_key, companion, lead, value_name
+from tenantsim.report.words import subtitle
 
 _MAIN_TARGETS = (EXPECTED_LOSS, VAR, ES, NET_INCOME, OCCUPANCY)
 _PAIRED = (
@@ -54,7 +52,7 @@ def _changes(found: Sweep, name: str, varied: list[str]) -> Table:
         for values, point in zip(found.design.settings, found.points, strict=True)
         if list(values) == varied
     ]
-    return Table(name, "Changes from the base", columns, rows, "Amounts are totals over the horizon.")
+    return Table(name, "Changes from the base", columns, rows, words.TOTALS)
 
 
 def _every_point(found: Sweep) -> Table:
@@ -86,7 +84,9 @@ def _one_way(found: Sweep) -> list[Section]:
             text += " " + " ".join(about_key(found, key))
         drawn = [sweep_charts.response(found, key, targets, title) for title, targets in panels.items()]
         sections.append(
-            Section(words.key_name(key), [text, *drawn, _changes(found, f"changes_{number}", [key])])
+            Section(
+                words.key_name(key), [text, *charts.level(drawn), _changes(found, f"changes_{number}", [key])]
+            )
         )
     return sections
 
@@ -99,9 +99,9 @@ def _grid(found: Sweep) -> list[Section]:
 
 def _tornado(found: Sweep) -> list[Section]:
     noun, kind = words.target(found.target)
-    columns = [Column("Assumption"), Column("Base"), Column("Lowest at"), Column("Change at lowest", kind)]
+    columns = [Column("Assumption"), Column("Base"), Column("Lowest with"), Column("Change at lowest", kind)]
     columns += [
-        Column("Highest at"),
+        Column("Highest with"),
         Column("Change at highest", kind),
         Column("Scenario key", in_html=False),
     ]
@@ -121,7 +121,7 @@ def _tornado(found: Sweep) -> list[Section]:
             f"What moves the {noun}",
             columns,
             rows,
-            "Amounts are totals over the horizon.",
+            words.TOTALS,
             len(rows),
         ),
     ]
@@ -157,8 +157,8 @@ def _sobol(found: Sweep) -> list[Section]:
     ]
     every = [[target, key, *figures(target, key)] for target in found.indices for key in found.design.vary]
     note = (
-        f"From and to bound 95% intervals, from resampling the {found.design.samples} samples. An "
-        "estimate can stray below 0 or above 100%."
+        f"“From” and “to” are the ends of 95% intervals, by resampling the {found.design.samples} samples. "
+        "An estimate can stray below 0 or above 100%."
     )
     blocks: list[Block] = [
         "The assumptions vary together, independently and evenly over their ranges. “Alone” is the "
@@ -167,7 +167,7 @@ def _sobol(found: Sweep) -> list[Section]:
         *map(chart, (found.target, companion(found.target))),
         Table(
             "sobol",
-            words.target(found.target).title,
+            f"Shares of the variance of the {words.target(found.target).noun}",
             [Column("Assumption"), Column("Range"), *columns],
             rows,
             note,
@@ -184,27 +184,16 @@ def _sobol(found: Sweep) -> list[Section]:
     return [Section("Which assumption matters most", blocks)]
 
 
-def _typed(value: Any) -> str:
-    """As `--vary` reads it."""
-    if isinstance(value, dict):
-        return "{" + ",".join(f"{_typed(k)}={_typed(x)}" for k, x in value.items() if x is not None) + "}"
-    return (
-        f"[{','.join(map(_typed, value))}]"
-        if isinstance(value, list)
-        else json.dumps(value, ensure_ascii=False)
-    )
-
-
 def _command(found: Sweep) -> str:
     design = found.design
-    if not found.portfolio.reading.file or any(None in values for values in design.vary.values()):
+    if any(None in values for values in design.vary.values()):
         return ""
     flags = [] if design.method == "one-way" else [f"--{design.method}"]
-    flags += [f"--samples {design.samples}"] * (design.method == "sobol")
-    flags += [f"--target {shlex.quote(found.target)}"] * (found.target != usual(design.vary, found.scenario))
+    flags += ["--samples", str(design.samples)] * (design.method == "sobol")
+    flags += ["--target", found.target] * (found.target != usual(design.vary, found.scenario))
     for key, values in design.vary.items():
-        flags.append("--vary " + shlex.quote(f"{key}={','.join(map(_typed, values))}"))
-    return " \\\n  ".join(["tenantsim sweep scenario.toml", *flags])
+        flags += ["--vary", f"{key}={','.join(map(toml.value, values))}"]
+    return commands.command("sweep", [*commands.SAVED, *flags])
 
 
 def sweep_document(found: Sweep) -> Document:
@@ -214,12 +203,11 @@ def sweep_document(found: Sweep) -> Document:
     reading: list[Block] = [_PAIRED]
     reading += [_BASELINE] * any(key.endswith(_BASELINE_KEYS) for key in design.vary)
     reading += [*closing.light_tails(scenario), _every_point(found)]
-    facts = [PurePath(portfolio.reading.file).name, f"valued at {formats.day(portfolio.as_of)}"]
-    facts += [formats.counted(scenario.simulation.years, "year"), f"{points} of {paths}"]
+    years = formats.counted(scenario.simulation.years, "year")
     leading = list(dict.fromkeys([found.target, EXPECTED_LOSS, VAR, NET_INCOME, OCCUPANCY]))[:4]
     return Document(
         title="Sensitivity to the assumptions",
-        subtitle=" · ".join(filter(None, facts)),
+        subtitle=subtitle(portfolio, years, f"{points} of {paths}"),
         lead=lead(found),
         figures=[
             KeyFigure(
@@ -230,8 +218,13 @@ def sweep_document(found: Sweep) -> Document:
         warnings=found.warnings,
         sections=[
             *layout(found),
-            closing.assumptions(scenario, reading),
-            closing.repeat({"Paths": paths}, portfolio=portfolio, scenario=scenario, command=_command(found)),
+            closing.assumptions(scenario, portfolio.currency, reading),
+            closing.repeat(
+                {"Paths": formats.count(found.base.paths)},
+                portfolio=portfolio,
+                scenario=scenario,
+                command=_command(found),
+            ),
         ],
         summary=found.summary(),
         currency=portfolio.currency,

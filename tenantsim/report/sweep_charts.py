@@ -15,10 +15,10 @@ from tenantsim.analysis.sweep.targets import NET_INCOME, OCCUPANCY
 from tenantsim.report import charts, formats
 from tenantsim.report import sweep_words as words
 from tenantsim.report.document import Chart
-from tenantsim.report.style import BLUE, GREY, INK, ORANGE, PALETTE, SKY, format_axis
+from tenantsim.report.style import BAND, BLUE, GREY, INK, LINES, ORANGE, SKY, format_axis
 from tenantsim.report.sweep_lead import value_name
+from tenantsim.report.words import WHISKERS
 
-_BAND = 1.96
 _MOST_BARS = 20
 _MOST_LABELLED = 12, 7  # rows and columns of a heat map whose cells show their figures
 
@@ -26,28 +26,31 @@ _MOST_LABELLED = 12, 7  # rows and columns of a heat map whose cells show their 
 def response(found: Sweep, key: str, targets: Sequence[str], title: str) -> Chart:
     """Lines over a key's numbers, or bars of change for other values. The targets are of one kind."""
     pairs, kind, currency = found.along(key), words.target(targets[0]).kind, found.portfolio.currency
+    base = keys.setting(found.scenario, key)
     if len(pairs) < 2 or not all(keys.is_number(value) for value, _ in pairs):
-        pairs = pairs[:_MOST_BARS]
+        pairs = ([pair for pair in pairs if pair[0] != base] or pairs)[:_MOST_BARS]
         series = {words.target(t).title: [point.change(t) for _, point in pairs] for t in targets}
         names = [value_name(found, key, value) for value, _ in pairs]
         return charts.bars(f"{title}: change from the base", names, series, kind=kind, currency=currency)
-    pairs, base = sorted(pairs, key=lambda pair: pair[0]), keys.setting(found.scenario, key)
+    pairs = sorted(pairs, key=lambda pair: pair[0])
 
     def draw(axes: Axes) -> None:
         x = [value for value, _ in pairs]
-        for name, colour, marker in zip(targets, PALETTE, "os^", strict=False):
-            y, error = np.array([(p.target(name).value, _BAND * p.target(name).se) for _, p in pairs]).T
+        for name, (colour, dashes) in zip(targets, LINES, strict=False):
+            y, error = np.array([(p.target(name).value, BAND * p.target(name).se) for _, p in pairs]).T
             axes.fill_between(x, y - error, y + error, color=colour, alpha=0.2, linewidth=0)
             label = words.target(name).title if len(targets) > 1 else ""
-            axes.plot(x, y, marker=marker if len(x) <= 25 else "", markersize=4, color=colour, label=label)
+            axes.plot(
+                x, y, dashes, marker="o" if len(x) <= 25 else "", markersize=4, color=colour, label=label
+            )
         if keys.is_number(base) and x[0] <= base <= x[-1]:
-            axes.axvline(base, color=GREY, linestyle="--", linewidth=1, label="Base")
+            axes.axvline(base, color=GREY, linewidth=1, label="Base value")
         axes.set_xlabel(formats.shorten(words.key_name(key), 48))
         whole = all(isinstance(value, int) for value in x) and words.key_kind(key) == "number"
         format_axis(axes.xaxis, "count" if whole else words.key_kind(key), ticks=4 if x[-1] > 1e5 else 6)
         format_axis(axes.yaxis, kind, currency)
 
-    return Chart(title, draw)
+    return Chart(title, draw, "Bands are 95% intervals, and may be thinner than the line.")
 
 
 def extremes(found: Sweep, key: str, target: str) -> list[tuple[Any, Point]]:
@@ -74,7 +77,7 @@ def tornado(found: Sweep, target: str) -> Chart:
                 sides.add(right)
                 colour = ORANGE if change.value * _worse(target) > 0 else BLUE
                 axes.barh(row, change.value, 0.66, color=colour, label=unlabelled.pop(colour, ""))
-                reach = math.copysign(_BAND * np.nan_to_num(change.se), change.value)
+                reach = math.copysign(BAND * np.nan_to_num(change.se), change.value)
                 axes.hlines(row, change.value - reach, change.value + reach, color=INK, linewidth=1.1)
                 text, place = formats.shorten(value_name(found, key, value), 12), (change.value + reach, row)
                 look: Any = {"ha": "left" if right else "right", "va": "center", "color": GREY, "size": 9}
@@ -90,7 +93,7 @@ def tornado(found: Sweep, target: str) -> Chart:
         axes.grid(False, axis="y")
         format_axis(axes.xaxis, kind, found.portfolio.currency, ticks=4)
 
-    note = "Each bar ends at the value tried. Whiskers are 95% intervals."
+    note = f"Beside each bar is the value that was tried. {WHISKERS}"
     return Chart(f"Change in {noun}", draw, note, height=0.6 + 0.26 * max(len(ranked), 2))
 
 

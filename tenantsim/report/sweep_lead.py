@@ -10,6 +10,7 @@ from tenantsim.analysis.sweep.targets import EXPECTED_LOSS, NET_INCOME, VAR
 from tenantsim.model.estimate import Estimate
 from tenantsim.report import formats
 from tenantsim.report import sweep_words as words
+from tenantsim.report.words import capital, listed
 
 _STEPS = {
     "leasing.void_mean_months": (1, "extra month of void"),
@@ -39,21 +40,23 @@ def value_name(found: Sweep, key: str, value: Any) -> str:
     return words.value_name(key, value, keys.setting(found.scenario, key))
 
 
-def _setting(found: Sweep, values: dict[str, Any]) -> str:
-    def one(key: str, value: Any) -> str:
-        name, _, unit = words.key_name(key).partition(", ")
-        shown = formats.shorten(value_name(found, key, value), 60)
-        if unit in ("months", "years", "classes"):
-            shown += f" {unit}" if value != 1 else f" {unit.removesuffix('s').removesuffix('e')}"
-        return f"{name[0].lower()}{name[1:]} at {shown}"
+def _with_unit(found: Sweep, key: str, value: Any) -> str:
+    shown, unit = formats.shorten(value_name(found, key, value), 60), words.key_name(key).partition(", ")[2]
+    if unit not in ("months", "years", "classes"):
+        return shown
+    return f"{shown} {unit if value != 1 else unit.removesuffix('s').removesuffix('e')}"
 
-    return " and ".join(one(key, value) for key, value in values.items())
+
+def _noun(key: str) -> str:
+    """A key as it stands inside a sentence."""
+    name = words.key_name(key)
+    return key if name == key else f"the {name[0].lower()}{name[1:].partition(', ')[0]}"
 
 
 def _effect(found: Sweep, values: dict[str, Any], point: Point) -> str:
-    names = found.target, companion(found.target)
-    first, second = (words.moves(name, point.change(name), found.portfolio.currency) for name in names)
-    return f"Setting {_setting(found, values)} {first}, and {second}."
+    setting = listed([f"{_noun(key)} to {_with_unit(found, key, value)}" for key, value in values.items()])
+    changes = {name: point.change(name) for name in (found.target, companion(found.target))}
+    return f"Setting {setting} {words.both_move(changes, found.portfolio.currency)}."
 
 
 def _magnitude(point: Point, target: str) -> float:
@@ -84,8 +87,10 @@ def _slope(found: Sweep, key: str) -> str | None:
         effect = words.moves(target, each, currency)
     if straight:
         return f"Each {phrase} {effect}."
-    low, high = (value_name(found, key, x) for x in sorted([base, base + gap]))
-    return f"Between {low} and {high}, each {phrase} {effect}."
+    low, high = sorted([base, base + gap])
+    return (
+        f"Between {value_name(found, key, low)} and {_with_unit(found, key, high)}, each {phrase} {effect}."
+    )
 
 
 def about_key(found: Sweep, key: str) -> list[str]:
@@ -96,17 +101,12 @@ def about_key(found: Sweep, key: str) -> list[str]:
     return [*filter(None, [slope]), _effect(found, {key: value}, point)]
 
 
-def _listed(names: list[str]) -> str:
-    plain = [words.key_name(name).partition(", ")[0] for name in names]
-    return " and ".join(name[0].lower() + name[1:] for name in plain)
-
-
 def _tornado(found: Sweep) -> list[str]:
     ranked, noun = found.ranked(found.target), words.target(found.target).noun
     if len(ranked) < 2 or not found.swing(ranked[0], found.target) > 0:
         return _one_way(found)
-    then = f", followed by {_listed(ranked[1:3])}"
-    opening = f"Over the ranges tried, the {noun} depends most on {_listed(ranked[:1])}{then}."
+    then = f", followed by {listed([_noun(key) for key in ranked[1:3]])}"
+    opening = f"Over the ranges tried, the {noun} depends most on {_noun(ranked[0])}{then}."
     return [opening, " ".join(about_key(found, key)[0] for key in ranked[:_LEADING_KEYS])]
 
 
@@ -140,14 +140,18 @@ def _sobol(found: Sweep) -> list[str]:
     totals = [by_key[key]["total_order"] for key in ranked]
     if math.isnan(totals[0].value):
         return [f"The {noun} does not vary over these ranges, or is undefined in part of them."]
-    shares = [
-        f"{formats.share(x.value, 0)} (95% interval {formats.share(x.low, 0)} to {formats.share(x.high, 0)})"
-        for x in totals
-    ]
-    second = f"Next comes {_listed(ranked[1:2])}, with {shares[1]}."
+    (most, sure), (next_most, next_sure) = (
+        (
+            formats.share(x.value, 0),
+            f"95% interval of {formats.share(x.low, 0)} to {formats.share(x.high, 0)}",
+        )
+        for x in totals[:2]
+    )
+    first = f"{_noun(ranked[0])} matters most: it has a part in {most} of the variance of the {noun}."
+    second = f"That share has a {sure}. Next comes {_noun(ranked[1])}, with {next_most} ({next_sure})."
     if totals[1].high >= totals[0].low:
         second += " The two intervals overlap, so their order is not settled; more samples would narrow them."
-    return [f"{_listed(ranked[:1])} has a part in {shares[0]} of the variance of the {noun}.", second]
+    return [first, second]
 
 
 def lead(found: Sweep) -> list[str]:
@@ -155,4 +159,4 @@ def lead(found: Sweep) -> list[str]:
         found.design.method
     ](found)
     starts_with_key = any(first.startswith(key) for key in found.design.vary)
-    return [first if starts_with_key else first[0].upper() + first[1:], *rest]
+    return [first if starts_with_key else capital(first), *rest]

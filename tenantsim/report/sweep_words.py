@@ -1,12 +1,14 @@
 """Keys, values and targets as a reader knows them. The command line uses these too."""
 
 import math
+from collections.abc import Mapping
 from pathlib import PurePath
 from typing import Any, NamedTuple
 
 from tenantsim.model.estimate import Estimate
 from tenantsim.report import formats
 from tenantsim.report.formats import Kind
+from tenantsim.report.words import capital
 
 _KEYS = {
     "leasing.void_mean_months": "Mean void, months",
@@ -46,6 +48,8 @@ _PERCENTAGES = (
     ".rate",
     ".coupon",
 )
+TOTALS = "Amounts are totals over the horizon. A change in a percentage is in points."
+_NOISE = ", which is within the noise"
 _MEANS: dict[str, tuple[str, Kind]] = {
     "expected_loss": ("expected loss", "money"),
     "net_income": ("net income", "money"),
@@ -63,7 +67,7 @@ class Target(NamedTuple):
 
     @property
     def title(self) -> str:
-        return self.noun[0].upper() + self.noun[1:]
+        return capital(self.noun)
 
 
 def target(name: str) -> Target:
@@ -123,7 +127,7 @@ def amount(value: Estimate | float, kind: Kind, currency: str) -> str:
 def size(change: Estimate, kind: Kind, currency: str) -> str:
     """How large a change is, whichever its sign, and its standard error."""
     if kind == "money":
-        error = formats.show_error(change, kind, currency, short=True)
+        error = formats.show_error(change, kind, currency)
         return formats.short_money(abs(change.value), currency) + (f" ({error})" if error else "")
     points = Estimate(100 * abs(change.value), 100 * change.se)
     error = formats.show_error(points, "number")
@@ -139,5 +143,17 @@ def moves(name: str, change: Estimate, currency: str) -> str:
     if abs(change.value) < (0.005 if kind == "money" else 1e-12):
         return f"leaves {noun} as it is"
     if abs(change.value) < 2 * change.se:
-        return f"moves {noun} by {size(change, kind, currency)}, which is within the noise"
+        return f"moves {noun} by {size(change, kind, currency)}{_NOISE}"
     return f"{'raises' if change.value > 0 else 'lowers'} {noun} by {size(change, kind, currency)}"
+
+
+def both_move(changes: Mapping[str, Estimate], currency: str) -> str:
+    """What happens to two targets, without saying the verb, or the caution on noise, twice."""
+    first, second = (moves(name, change, currency) for name, change in changes.items())
+    verb = first.split()[0]
+    if not second.startswith(f"{verb} "):
+        return f"{first}, and {second}"
+    second = second.removeprefix(f"{verb} ")
+    if verb == "moves":
+        return f"{first.removesuffix(_NOISE)} and {second.removesuffix(_NOISE)}, both within the noise"
+    return f"{first}, and {second}"

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from tenantsim.analysis.tail import ANY_LOSS, Tail
 from tenantsim.analysis.tail_contrast import curve_losses
-from tenantsim.report import charts, closing, commands, formats, tail_paths, tail_words
+from tenantsim.report import charts, closing, commands, formats, tail_paths, tail_words, words
 from tenantsim.report.document import Block, Column, Document, KeyFigure, Section, Table
 from tenantsim.report.style import INK
 
@@ -25,9 +25,11 @@ def _key_figures(tail: Tail) -> list[KeyFigure]:
     figures = []
     for level in sorted(tail.var, reverse=True):
         odds = formats.one_in(1 - level)
-        figures.append(KeyFigure(f"Loss at {odds}", tail.var[level], note=f"VaR at {level}"))
+        figures.append(KeyFigure(f"Loss at {odds}", tail.var[level], note=f"VaR at {formats.level(level)}"))
         if len(figures) == 1:
-            figures.append(KeyFigure("Mean loss beyond it", tail.es[level], note=f"ES at {level}"))
+            figures.append(
+                KeyFigure("Mean loss beyond it", tail.es[level], note=f"ES at {formats.level(level)}")
+            )
     chances = [
         chance_of(loss) for loss in sorted(tail.exceedance, reverse=True) if not part or loss != ANY_LOSS
     ]
@@ -62,7 +64,7 @@ def _curves(tail: Tail) -> list[Block]:
     def draw(axes: Axes) -> None:
         chart.draw(axes)
         if points:
-            axes.plot(*zip(*points, strict=True), "o", color=INK, markersize=5, label="In the tables")
+            axes.plot(*zip(*points, strict=True), "o", color=INK, markersize=5, label="Figures in the tables")
 
     columns = [Column("Loss of at least", "money"), *(Column(name, "probability") for name in curves)]
     rows = list(zip(losses, tilted, plain, strict=True))
@@ -74,12 +76,11 @@ def _curves(tail: Tail) -> list[Block]:
 
 def _losses(tail: Tail) -> Section:
     blocks = _curves(tail) if tail_words.has_losses(tail) else []
-    horizon = "The chances are for the whole horizon, not for each year."
     if tail.var:
         columns = [Column("Chance"), Column("Level"), Column("Loss (VaR)", "money")]
         columns.append(Column("Mean beyond it (ES)", "money"))
-        levels = [(formats.one_in(1 - a), str(a), var, tail.es[a]) for a, var in tail.var.items()]
-        blocks.append(Table("tail_levels", "Rare losses", columns, levels, horizon))
+        levels = [(formats.one_in(1 - a), formats.level(a), var, tail.es[a]) for a, var in tail.var.items()]
+        blocks.append(Table("tail_levels", "Rare losses", columns, levels, words.WHOLE_HORIZON))
     if tail.exceedance:
         columns = [Column("Loss"), Column("Loss of at least", "money", in_html=False)]
         columns += [Column("Chance", "probability"), Column("Odds", "count")]
@@ -87,7 +88,7 @@ def _losses(tail: Tail) -> Section:
             (tail_words.loss_name(tail, loss), loss, chance, formats.one_in(chance) if chance.value else None)
             for loss, chance in tail.exceedance.items()
         ]
-        blocks.append(Table("exceedance", "Chances of loss", columns, rows, horizon))
+        blocks.append(Table("exceedance", "Chances of loss", columns, rows, words.WHOLE_HORIZON))
     return Section("What could be lost", [*blocks, *closing.light_tails(tail.setup.scenario)])
 
 
@@ -113,8 +114,8 @@ def _trust(tail: Tail) -> Section:
     text = (
         f"Plain simulation seldom meets such losses, so these {formats.counted(tail.paths, 'path')} run the "
         "same model with bad years, defaults, departures and long voids made likelier. Each path is then "
-        "weighted by how much likelier it was made, which leaves the chances unbiased. The weights should "
-        f"average 1, and average {mean.value:.3f} ± {mean.se:.3f}."
+        "weighted down by as much as it was favoured, which leaves the chances unbiased. The weights should "
+        f"average 1; here they average {mean.value:.3f} ± {mean.se:.3f}."
     )
     verdict = (
         "Read the warnings at the top of this report first."
@@ -132,8 +133,8 @@ def _meaning(tail: Tail) -> str:
             if tail.question.loan is not None
             else "principal written off"
         )
-        return f"Loss is the {what}, over {tail_words.span(tail.setup.scenario)}."
-    text = "Loss is the shortfall of net income from that with every space let and every lease renewed."
+        return f"Loss is the {what}, over {words.span(tail.setup.scenario)}."
+    text = f"Loss is how far the portfolio's net income falls short of what {words.FULLY_LET}."
     rate = tail.setup.scenario.simulation.discount_rate
     return f"{text} It is discounted at {formats.probability(rate)} a year." if rate else text
 
@@ -151,14 +152,14 @@ def tail_document(tail: Tail, source: Sequence[str] = commands.SAVED) -> Documen
     facts = {"Paths": formats.count(tail.paths), "Pilot paths": formats.count(tail.run.plan.pilot_paths)}
     again = commands.command("tail", commands.SAVED, tail.question)
     sections += [
-        closing.assumptions(setup.scenario),
+        closing.assumptions(setup.scenario, setup.portfolio.currency),
         closing.repeat(facts, portfolio=setup.portfolio, scenario=setup.scenario, command=again),
     ]
     return Document(
         title=f"Extreme losses: {tail_words.debt_name(tail.question)}"
         if tail.question.part
         else "Extreme losses",
-        subtitle=tail_words.subtitle(setup.portfolio),
+        subtitle=words.subtitle(setup.portfolio),
         lead=[first, " ".join([*rest, _meaning(tail)])],
         figures=_key_figures(tail),
         warnings=list(dict.fromkeys([*_cautions(tail), *tail.warnings])),

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 from tenantsim.analysis.tail import Tail
 from tenantsim.analysis.tail_contrast import has_economy, ordinary_failures
-from tenantsim.engines.parts import UNNAMED, VACANT
-from tenantsim.report import charts, commands, formats, tail_words
+from tenantsim.engines.parts import UNNAMED
+from tenantsim.report import charts, commands, formats, tail_words, words
 from tenantsim.report.document import Block, Code, Column, Section, Table
+from tenantsim.report.run_loss import concentration
 
 _NAMED = 10
 _TAIL, _ORDINARY = "In the tail", "Ordinarily"
@@ -26,15 +27,10 @@ def carriers(tail: Tail) -> Section:
     )
     shared = tail.averages.contributions
     text = (
-        f"In {worst} of outcomes the loss averages {formats.short_money(es, currency)}. Each table shares "
-        "out that sum. A tenant's part is the loss on the space it has signed for, whoever holds it later."
+        f"In {worst} of outcomes the loss averages {formats.short_money(es, currency)}, which each table "
+        f"shares out. {concentration(shared['tenant'], es, 'it')}"
     )
-    largest = [part.value for name, part in shared["tenant"].items() if name != VACANT]
-    if len(largest) > 5 and 0 < sum(largest[:5]) <= es.value:
-        text += (
-            f" Five of the {len(largest):,} tenants carry {formats.share(sum(largest[:5]) / es.value, 0)}."
-        )
-    pictures: list[Block] = []
+    pictures = []
     tables: list[Block] = []
     for kind, parts in shared.items():
         if list(parts) == [UNNAMED]:
@@ -48,7 +44,7 @@ def carriers(tail: Tail) -> Section:
         rows = [(name, part, part.value / es.value if es.value > 0 else None) for name, part in parts.items()]
         shown = _NAMED if len(parts) > 1 or kind == "tenant" else 0
         tables.append(Table(f"tail_by_{kind}", f"Loss by {kind}", columns, rows, shown=shown))
-    return Section("Who carries the tail", [text, *pictures, *tables])
+    return Section("Who carries the tail", [text, *charts.level(pictures), *tables])
 
 
 def _contrast(tail: Tail, features: Sequence[str]) -> str:
@@ -62,7 +58,7 @@ def _contrast(tail: Tail, features: Sequence[str]) -> str:
     parts = [forms[name].format(rare[name].value, usual[name].value) for name in known]
     if "bad_years" not in known:
         parts[0] = parts[0].replace("(", "(ordinarily ")
-    listed = " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
+    listed = words.listed(parts)
     if tail.question.part and not tail.var and len(tail.exceedance) == 1:
         return f"On average, a path on which {tail_words.debt_name(tail.question)} loses has {listed}."
     return f"On average, a path in {tail_words.worst_name(tail)} has {listed}."
@@ -78,8 +74,8 @@ def _failures(tail: Tail) -> list[Block]:
         return [table]
     series = {_TAIL: [rare[name] for name in named], _ORDINARY: [usual[name] for name in named]}
     note = (
-        "The chance of default by the horizon, for the tenants whose chance rises most. Whiskers are 95% "
-        "intervals. The workbook and tail_failures.csv have every tenant."
+        "The chance of default by the horizon, for the tenants whose chance rises most. "
+        "The workbook and tail_failures.csv have every tenant."
     )
     return [charts.bars("Which tenants fail", named, series, kind="share", note=note, wide=True), table]
 

@@ -1,43 +1,16 @@
 """A tail's answer in sentences, for the report and the terminal alike."""
 
-from pathlib import PurePath
-
 from tenantsim.analysis.tail import ANY_LOSS, Question, Tail
 from tenantsim.model.estimate import Estimate
-from tenantsim.model.portfolio import Portfolio
-from tenantsim.model.scenario import Scenario
-from tenantsim.report import formats
+from tenantsim.report import formats, words
 
-_THROUGH = {
-    None: "",
-    "default": " through tenants defaulting",
-    "expiry": " through expiries and breaks",
-    "initial_vacancy": " through space that is empty today",
-    "rent_change": " through letting at other rents",
-}
 _REPLAYS = {"edge": "At the edge of the tail", "typical": "Typical of the tail", "deep": "Deep in the tail"}
-
-
-def span(scenario: Scenario) -> str:
-    years = scenario.simulation.years
-    return f"{years} years" if years > 1 else "one year"
-
-
-def subtitle(portfolio: Portfolio) -> str:
-    totals = portfolio.totals
-    facts = [
-        PurePath(portfolio.reading.file).name,
-        f"valued at {formats.day(portfolio.as_of)}",
-        formats.counted(totals["spaces"], "space"),
-        f"{formats.short_money(totals['annual_rent'], portfolio.currency)} of rent a year",
-    ]
-    return " · ".join(filter(None, facts))
 
 
 def debt_name(question: Question) -> str:
     """Such as Tranche A, or Loan Senior."""
     kind, name = ("Loan", question.loan) if question.loan is not None else ("Tranche", question.tranche)
-    return str(name) if kind.casefold() in str(name).casefold().split() else f"{kind} {name}"
+    return words.debt_name(kind, str(name))
 
 
 def debt_size(tail: Tail) -> float:
@@ -107,10 +80,6 @@ def _at_loss(tail: Tail, loss: float, through: str = "") -> str:
     return f"the chance of losing {amount} is {_odds(chance)}."
 
 
-def _capital(sentence: str) -> str:
-    return sentence[0].upper() + sentence[1:]
-
-
 def _debt_answer(tail: Tail) -> list[str]:
     name, chance, size = debt_name(tail.question), tail.exceedance[ANY_LOSS].value, debt_size(tail)
     if not chance:
@@ -130,14 +99,14 @@ def answer(tail: Tail) -> list[str]:
     rest = [*(_at_level(tail, level) for level in levels), *(_at_loss(tail, loss) for loss in losses)]
     if tail.question.part:
         first, *more = _debt_answer(tail)
-        return [first, *more, *map(_capital, rest if has_losses(tail) else ())]
-    through = _THROUGH[tail.question.cause]
+        return [first, *more, *map(words.capital, rest if has_losses(tail) else ())]
+    through = f" through {words.CAUSES[cause].phrase}" if (cause := tail.question.cause) else ""
     first = _at_level(tail, levels[0], through) if levels else _at_loss(tail, losses[0], through)
-    sentences = [f"Over {span(tail.setup.scenario)} {first}"]
+    sentences = [f"Over {words.span(tail.setup.scenario)} {first}"]
     if levels and tail.es[levels[0]].value > 1.000001 * tail.var[levels[0]].value >= 0.005:
         sentences.append(f"When that happens, the loss averages {_money(tail, tail.es[levels[0]])}.")
     return [
         *sentences,
-        *map(_capital, rest[1:4]),
+        *map(words.capital, rest[1:4]),
         f"The expected loss is {_money(tail, tail.expected_loss)}.",
     ]

@@ -109,7 +109,7 @@ def test_the_usual_ranges_are_valid_and_surround_the_base(changes):
 def test_a_tornado_ranks_by_the_target(tmp_path):
     vary = {"leasing.free_months": [0, 24], VOID: [5, 7]}
     result = ts.sweep(ROLL, BASE, vary, method="tornado", target="occupancy")
-    assert "occupancy depends most on mean void" in Page(result.report(tmp_path)).text
+    assert "occupancy depends most on the mean void" in Page(result.report(tmp_path)).text
     assert [row["Scenario key"] for row in read_csv(tmp_path / "tornado.csv")] == [
         VOID,
         "leasing.free_months",
@@ -130,7 +130,7 @@ def test_sobol_indices_of_a_portfolio_whose_loss_is_a_known_sum(tmp_path):
             [0.8, 0.2, 0], abs=0.05
         )
     assert result.summary()["sobol"]["occupancy"]["credit.matrix"]["total_order"]["value"] is None
-    assert "Holding cost has a part in" in Page(result.report(tmp_path)).text
+    assert "The holding cost matters most" in Page(result.report(tmp_path)).text
 
 
 def test_sobol_keeps_whole_numbers_whole():

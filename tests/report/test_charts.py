@@ -70,6 +70,19 @@ def test_an_exceedance_curve_ends_where_the_chance_is_zero():
     assert axes.get_ylim()[0] < 2e-9 and "1 in 1 million" in [t.get_text() for t in axes.get_yticklabels()]
 
 
+def test_the_band_of_a_single_hit_stays_near_its_exact_interval():
+    """One path in 1,000 has the exact interval 0.000025 to 0.0056; a symmetric one would reach 0."""
+    axes = axes_of(charts.exceedance("", {"a": charts.Curve([1, 2], [Estimate(1e-3, 1e-3)] * 2)}))
+    band = axes.collections[0].get_paths()[0].vertices[:, 1]
+    assert 2.5e-5 < band.min() < 2e-4 and 0.0056 < band.max() < 0.01
+
+
+def test_curves_can_be_told_apart_without_their_colours():
+    curve = charts.Curve([1, 2], [Estimate(0.5, 0.01), Estimate(0.1, 0.01)])
+    keys = style.draw(charts.exceedance("", dict.fromkeys("abcd", curve)), "salt").keys
+    assert len({key.shape for key in keys}) == 4
+
+
 def test_labelled_artists_get_keys_and_log_axes_plain_labels():
     def draw(axes):
         axes.plot([1, 2], [1, 1000], "--", color=style.RED, label="line")

@@ -20,7 +20,7 @@ FULL = Scenario(
 
 
 def settings(scenario):
-    return {row[3]: row[1:3] for row in closing.assumptions(scenario).blocks[-1].rows}
+    return {row[3]: row[1:3] for row in closing.assumptions(scenario, "£").blocks[-1].rows}
 
 
 def test_every_setting_is_listed():
@@ -35,7 +35,7 @@ def test_a_setting_is_a_default_only_if_it_was_not_given():
     assert listed["leasing.void_mean_months"] == ("6", "Given")
     assert listed["leasing.void_min_months"] == ("3", "Default")
     assert listed["leasing.property.St. Mary's.term_years"] == ("3", "Given")
-    assert listed['loans.A "1".balance'] == ("1,000,000", "Given")
+    assert listed['loans.A "1".balance'] == ("£1,000,000", "Given")
     assert listed['loans.A "1".sale_cost'] == ("0.1", "Default")
 
 

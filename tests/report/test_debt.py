@@ -41,3 +41,15 @@ def test_odd_loans_and_names_are_reported(tmp_path):
     page = Page(result.report(tmp_path / "out"))
     assert "The 5 loans" in page.text and "Loan: <script>x</script>" in page.text
     assert "script" not in dict(page.tags)
+
+
+def test_a_stress_shows_the_debt_of_a_run_without_it(tmp_path):
+    scenario = ts.load_scenario(ROOT / "scenarios" / "financed.toml").replace({"simulation.paths": 500})
+    portfolio = ts.read_rent_roll(ROOT / "portfolios" / "example.csv")
+    base = ts.simulate(portfolio, scenario)
+    stressed = ts.simulate(portfolio, scenario.replace({"stress.economy": [-2.3, -2.3]}))
+    rows = read_csv(stressed.report(tmp_path).with_name("stress_debt.csv"))
+    assert [row["Debt"] for row in rows[1:3]] == ["Loan Junior", "Tranche A"]
+    for side, result in (("base", base), ("stress", stressed)):
+        assert [float(row[f"PD, {side}"]) for row in rows] == [*result.loans["pd"], *result.tranches["pd"]]
+    assert stressed.loans["pd"]["Junior"] > base.loans["pd"]["Junior"]

@@ -16,6 +16,7 @@ from tenantsim.report import formats
         (144_440_000, "£", "£144,440,000", "£144.4m"),
         (999_700, "", "999,700", "1.00m"),
         (2.5e9, "CHF", "CHF\u00a02,500,000,000", "CHF\u00a02.50bn"),
+        (49.7, "£", "£50", "£50"),
         (4.25, "€", "€4.25", "€4.25"),
         (-1e-9, "£", "£0", "£0"),
         (math.nan, "£", "–", "–"),
@@ -28,7 +29,7 @@ def test_money(value, currency, full, short):
 
 
 @settings(derandomize=True, deadline=None)
-@given(st.floats(1, 1e14))
+@given(st.floats(100, 1e14))
 def test_short_money_reads_back_to_three_digits(value):
     text = formats.short_money(value)
     digits = text.rstrip("kmbtn")

@@ -16,7 +16,7 @@ from tenantsim.report.document import Code, Section
 from tenantsim.report.run import run_document
 from tests.support.reports import Page, read_csv
 
-pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "error:constrained_layout")
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "error:Tight layout")
 FAR = date(2099, 1, 1)
 
 
@@ -91,8 +91,9 @@ def test_the_page_keeps_names_as_text_and_ends_with_its_basis(written):
     assert "script" not in {tag for tag, _ in page.tags}
     assert all(words in page.text for words in ("Basel", "Seed 77", "SHA-256 f00d"))
     assert "from a sample" not in page.text
-    assert [s.title for s in written[1].sections[-3:]] == [
+    assert [s.title for s in written[1].sections[-4:]] == [
         "For the lender",
+        "Paths worth replaying",
         "Assumptions",
         "Repeating this run",
     ]
@@ -126,6 +127,7 @@ def test_a_stress_stands_beside_its_base(tmp_path):
     changes = SAFE | {"leasing.void_min_months": 6, "stress.defaults": {"Small": "2027-01-01"}}
     document = run_document(simulate(portfolio, changes))
     assert [x.value for x in table(document, "stress").rows[0][1:]] == pytest.approx([0, 8600, 8600])
+    assert [row[3].value for row in table(document, "stress").rows[-4:]] == pytest.approx([8600] * 4)
     costs = table(document, "failure_costs").rows
     assert [(name, round(cost.value)) for name, cost in costs] == [("Large", 86_000), ("Small", 8600)]
     assert "The stress makes Small fail on 1 Jan 2027." in Page(document.write(tmp_path)).text

@@ -5,11 +5,14 @@ from html.parser import HTMLParser
 
 
 class Page(HTMLParser):
-    """`text` is all that a reader sees, `chart_text` the labels inside charts, `tags` (name, attributes)."""
+    """`text` is all that a reader sees, `chart_text` the labels inside charts, `code` the blocks to copy,
+    and `tags` each (name, attributes).
+    """
 
     def __init__(self, path):
         super().__init__()
         self.tags, self.chart_text, self._pieces, self._inside = [], [], [], None
+        self.code = []
         self.feed(path.read_text(encoding="utf-8"))
         self.text = " ".join(" ".join(self._pieces).split())
 
@@ -25,6 +28,8 @@ class Page(HTMLParser):
             self._pieces.append(data)
         if self._inside == "text":
             self.chart_text.append(data)
+        if self._inside == "pre":
+            self.code.append(data)
 
 
 def read_csv(path):

@@ -12,6 +12,7 @@ import pandas as pd
 from tenantsim.analysis import running
 from tenantsim.analysis.debt.tally import (
     BREACHES,
+    FEW_PATHS,
     LOAN_FIGURES,
     TRANCHE_FIGURES,
     YEAR_FIGURES,
@@ -31,7 +32,6 @@ from tenantsim.model.estimate import Estimate
 from tenantsim.model.settings import Loan, Tranche
 
 Figures = dict[str, Estimate | None]  # None where a figure is undefined
-_FEW_PATHS = 10
 
 
 @dataclass(frozen=True)
@@ -120,11 +120,11 @@ class Lending:
         tranches = np.rint(paths * self.tally.tranches.mean[:, TRANCHE_FIGURES.index("pd")])
         labels = [f"loan {risk.loan.name}" for risk in self.loans]
         labels += [f"tranche {risk.tranche.name}" for risk in self.tranches]
-        rare = [label for label, count in zip(labels, [*loans, *tranches], strict=True) if count < _FEW_PATHS]
+        rare = [label for label, count in zip(labels, [*loans, *tranches], strict=True) if count < FEW_PATHS]
         if rare:
             names = ", ".join(rare[:5]) + (f" and {len(rare) - 5} more" if len(rare) > 5 else "")
             found.append(
-                f"Fewer than {_FEW_PATHS} of the {paths:,} paths bring a loss to: {names}. Those losses and "
+                f"Fewer than {FEW_PATHS} of the {paths:,} paths bring a loss to: {names}. Those losses and "
                 "their errors are rough, and 0 does not mean never. Raise paths, or use `tail`."
             )
         return found
@@ -161,7 +161,13 @@ class Lending:
         return pd.DataFrame(rows).set_index(["name", "start"])
 
 
+def lending_of(run: Run) -> Lending | None:
+    """The debt of a run that `run_with_debt` made."""
+    debt = prepare_debt(run.engine.setup) if isinstance(run.observed, Tally) else None
+    return Lending(debt, run.portfolio.as_of, run.observed) if debt else None
+
+
 def run_with_debt(engine: Engine, workers: Workers, progress: Progress | None) -> tuple[Run, Lending | None]:
     debt = prepare_debt(engine.setup)
     run = running.run(engine, workers, progress, partial(tally, debt) if debt else None)
-    return run, Lending(debt, run.portfolio.as_of, run.observed) if debt else None
+    return run, lending_of(run)

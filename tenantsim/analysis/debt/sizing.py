@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from tenantsim.analysis.debt.tally import FEW_PATHS
 from tenantsim.analysis.run import heading
 from tenantsim.core import statistics
 from tenantsim.core.statistics import LossSample
@@ -21,8 +22,6 @@ from tenantsim.engines.prepare import Setup
 from tenantsim.model.arrays import Floats
 from tenantsim.model.estimate import Estimate
 from tenantsim.model.settings import Loan
-
-_FEW_PATHS = 10
 
 
 def _finite(figure: Estimate) -> Estimate:
@@ -79,10 +78,10 @@ class Limits:
                 f"The defaults that no reserve prevents come within sampling error of {goal}, so other paths "
                 "may find that no reserve will do. Raise paths, or lower the balance."
             )
-        if paths * self.target < _FEW_PATHS - 0.01:
+        if paths * self.target < FEW_PATHS - 0.01:
             found.append(
-                f"A PD of {goal} is fewer than {_FEW_PATHS} of the {paths:,} paths, so the sizes and their "
-                f"errors are rough. Raise paths to {math.ceil(_FEW_PATHS / self.target):,} or more."
+                f"A PD of {goal} is fewer than {FEW_PATHS} of the {paths:,} paths, so the sizes and their "
+                f"errors are rough. Raise paths to {math.ceil(FEW_PATHS / self.target):,} or more."
             )
         return found
 

@@ -71,11 +71,19 @@ def _cash_events(loan: Loan, table: pd.DataFrame) -> Iterator[_Event]:
         yield month, "arrears cleared", arrears[month - 1], "The arrears are paid off."
 
 
+def _apart(ratio: float, limit: float, percent: bool) -> tuple[str, str]:
+    """Both as text, with as many decimals as it takes to tell them apart."""
+    forms = [f".{places}%" if percent else f".{places + 1}f" for places in range(1, 10)]
+    form = next((form for form in forms if f"{ratio:{form}}" != f"{limit:{form}}"), forms[0])
+    return f"{ratio:{form}}", f"{limit:{form}}"
+
+
 def _breach_events(ratios: np.ndarray, breached: np.ndarray, limits: np.ndarray) -> Iterator[_Event]:
     for year, index in np.argwhere(breached).tolist():
-        form, side = (".1%", "above") if index == LTV else (".2f", "below")
-        found = f"{RATIOS[index].upper()} is {ratios[year, index]:{form}}"
-        yield 12 * year + 11, "breach", np.nan, f"{found}, {side} its covenant of {limits[index]:{form}}."
+        found, limit = _apart(ratios[year, index], limits[index], index == LTV)
+        side = "above" if index == LTV else "below"
+        detail = f"{RATIOS[index].upper()} is {found}, {side} its covenant of {limit}."
+        yield 12 * year + 11, "breach", np.nan, detail
 
 
 def _closing_events(loan: Loan, last: np.ndarray, ltv: float) -> Iterator[_Event]:
@@ -86,7 +94,7 @@ def _closing_events(loan: Loan, last: np.ndarray, ltv: float) -> Iterator[_Event
     if last["state"] == ARREARS:
         why = f"Arrears exceed {loan.arrears_months:g} months of debt service."
     elif last["state"] == REFINANCING:
-        why = f"It cannot be refinanced: LTV is {ltv:.1%}, above {loan.refinance_ltv:.1%}."
+        why = "It cannot be refinanced: LTV is {}, above {}.".format(*_apart(ltv, loan.refinance_ltv, True))
     else:
         why = "A senior loan on the same security has defaulted."
     yield month, "default", owed, why

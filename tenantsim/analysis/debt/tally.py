@@ -16,6 +16,7 @@ BREACHES = tuple(f"breach_{name}" for name in (*RATIOS, "any"))
 YEAR_FIGURES = ("pd", "pd_term", "pd_refinancing", *BREACHES)
 LOAN_FIGURES = (*YEAR_FIGURES, "exposure", "lgd", "lgl", "expected_loss")
 TRANCHE_FIGURES = ("pd", "expected_loss", "expected_life", "unpaid_coupons")
+FEW_PATHS = 10  # with a default or a loss, below which a figure and its error are rough
 _KEPT_FOR_FANS = 3_000_000  # numbers, of 4 bytes each
 _SLACK = 1e-9  # a ratio that meets its covenant but for rounding is no breach
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from tenantsim.analysis.debt.tally import FEW_PATHS
 from tenantsim.analysis.run import heading
 from tenantsim.analysis.sweep import keys, sobol, targets
 from tenantsim.analysis.sweep.checkpoint import Checkpoint, fingerprint
@@ -21,7 +22,6 @@ from tenantsim.model.scenario import Scenario
 
 _KEPT_SPACES = 300_000  # summed over points; beyond it, a point is prepared again when its turn comes
 _FAULTS_SHOWN = 8
-_FEWEST_DEFAULTS = 10
 
 
 def name_of(values: dict[str, Any]) -> str:
@@ -71,9 +71,9 @@ class Sweep:
         for key in self.design.vary:
             found += keys.overridden(self.portfolio, self.scenario, key)
         chance = self.base.targets.get(f"{self.target.rpartition('.')[0]}.pd")
-        if chance and chance.value * self.base.paths < _FEWEST_DEFAULTS:
+        if chance and chance.value * self.base.paths < FEW_PATHS:
             found.append(
-                f"Fewer than {_FEWEST_DEFAULTS} of the base's paths bring the default behind {self.target}, "
+                f"Fewer than {FEW_PATHS} of the base's paths bring the default behind {self.target}, "
                 "so that figure, its changes and their errors are rough. Raise paths."
             )
         return found

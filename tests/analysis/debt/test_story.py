@@ -35,3 +35,9 @@ def test_a_loan_that_recovers_is_repaid():
         (2, "arrears cleared"),
         (12, "repayment"),
     ]
+
+
+def test_a_narrow_breach_shows_the_digits_that_make_it_one():
+    debt = debt_for(loan(balance=10_000, maturity="2027-12-31", min_dscr=1.4), years=2)
+    events = debt_story(debt, AS_OF, books([69.9] * 24, passing=50)).events
+    assert events[0].detail == "DSCR is 1.398, below its covenant of 1.400."
