@@ -5,6 +5,8 @@ tilted on its own, so any of them can be the crisis. The economy's table average
 sector factors beneath it, and theirs are conditional on the economy.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy import sparse, special
 
@@ -52,6 +54,12 @@ def _capped(logs: Floats, deepest: float) -> Floats:
 def economy_terms(z: Floats) -> Floats:
     """[..., term]: a tilt that is a sum of these is straight in Z, but for bends at -1 and -2.5."""
     return np.stack([z, np.minimum(z + 1, 0), np.minimum(z + 2.5, 0)], axis=-1)
+
+
+class Fit(NamedTuple):
+    tables: Floats  # cumulated, as core/factor_bends.py reads them
+    chances: Chances  # their mean under these tables
+    divergence: float  # the mean log of the factors' tilted density over their plain one
 
 
 class Factors:
@@ -110,10 +118,13 @@ class Factors:
             self.buckets, np.zeros((len(self.members), self.years, self.grades, self.given.shape[-1] + 1))
         )
 
-    def plain(self) -> tuple[Floats, Chances]:
+    def plain(self) -> Fit:
         table = np.einsum("gszo,z,s->go", self.given, PLAIN, PLAIN @ self.by_scale)
         tables = np.tile(EDGES, (self.years, len(CENTRES), len(self.model.cycle.keys), 1))
-        return tables, Chances(self.ages, np.tile(table, (self.years, 1, 1)))
+        return Fit(tables, Chances(self.ages, np.tile(table, (self.years, 1, 1))), 0.0)
+
+    def scores(self, sums: Floats) -> Floats:
+        return np.array([self._scores(sums[:, year]) for year in range(self.years)])
 
     def _scores(self, sums: Floats) -> Floats:
         """[sector, grade, scale, z]: log E[exp(τ·loss) | z] up to a constant, from one year's mean sums.
@@ -135,7 +146,7 @@ class Factors:
     def _beneath(self, scores: Floats, deepest: float, tables: Floats) -> tuple[Floats, Floats]:
         """Fill one year's `tables` [slot, economy, bin] below the economy.
 
-        Returns the economy's log tilt, and the chances of each grade's outcomes [economy, grade, outcome].
+        Returns the economy's log tilt, and the chances of the surveyed scales [economy, scale].
         """
         size = len(CENTRES)
 
@@ -155,18 +166,15 @@ class Factors:
         tables[FIRST_GRADE_SLOT:] = np.einsum("gseb,es->geb", np.concatenate([own, sectors]), scales)
         return potential, scales
 
-    def fit(self, sums: Floats, depth: float, extra: Floats) -> tuple[Floats, Chances]:
-        """The cumulated tables, and the mean chances under them.
-
-        `depth` is -ln P(event). `extra` [year, term] adds `economy_terms`, then the rent's shock.
-        """
+    def fit(self, scores: Floats, extra: Floats, depth: float) -> Fit:
+        """`extra` [year, term] adds `economy_terms`, then the rent's shock. `depth` is -ln P(event)."""
         cycle, size = self.model.cycle, len(CENTRES)
         deepest = float(special.ndtri(np.exp(-depth) / self.years))
         tables = np.empty((self.years, len(cycle.keys), size, size))
         scales = np.empty((self.years, size, len(self.scales)))
         later: Floats = np.zeros(size)
         for year in reversed(range(self.years)):
-            potential, scales[year] = self._beneath(self._scores(sums[:, year]), deepest, tables[year])
+            potential, scales[year] = self._beneath(scores[year], deepest, tables[year])
             potential = _capped(potential + np.dot(economy_terms(CENTRES), extra[year, :-1]) + later, deepest)
             if year < len(cycle.fixed):
                 potential = np.zeros(size)
@@ -178,17 +186,20 @@ class Factors:
         cumulated = np.zeros((self.years, size, len(cycle.keys), size + 1))
         np.cumsum(tables.swapaxes(1, 2), axis=-1, out=cumulated[..., 1:])
         cumulated[..., -1] = 1.0
-        return cumulated, self._mean_chances(tables, scales)
+        return Fit(cumulated, *self._means(tables, scales))
 
-    def _mean_chances(self, tables: Floats, scales: Floats) -> Chances:
+    def _means(self, tables: Floats, scales: Floats) -> tuple[Chances, float]:
         cycle, economy = self.model.cycle, PLAIN
         table = np.zeros((self.years, self.grades, self.given.shape[-1]))
+        gains, divergence = special.rel_entr(tables, PLAIN).sum(axis=-1), 0.0
         for year in range(self.years):
+            divergence += economy @ gains[year, ECONOMY_SLOT]
             shocks = economy[:, None] * tables[year, ECONOMY_SLOT]
             economy = self.by_shock.T @ shocks.ravel() if year else shocks.sum(axis=0)
             if year < len(cycle.fixed):
                 economy = _reader(cycle.fixed[year : year + 1]).toarray()[0]
+            divergence += economy @ gains[year, ECONOMY_SLOT + 1 :].sum(axis=0)
             pairs = economy[:, None] * tables[year, FIRST_GRADE_SLOT : FIRST_GRADE_SLOT + self.grades - 1]
             z = self.by_grade.T @ pairs.reshape(self.grades - 1, -1).T
             table[year, 1:] = np.einsum("zg,s,gszo->go", z, economy @ scales[year], self.given[1:])
-        return Chances(self.ages, table)
+        return Chances(self.ages, table), float(divergence)

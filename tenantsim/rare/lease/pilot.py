@@ -1,28 +1,36 @@
-"""The pilot: short runs that raise τ until about half the paths reach a target."""
+"""The pilot: short runs that strengthen the tilt until about half the paths reach a target.
+
+It steers by the tilt's divergence, the mean of -log ratio, which grows nearly one for one with the depth
+reached. τ itself is a poor handle: under strong dependence a few per cent more of it takes the paths from
+no crisis to one every year. The factors' part of the divergence is known before any path is run.
+"""
 
 import math
 from dataclasses import dataclass
-from functools import partial, reduce
+from functools import cache, cached_property, partial, reduce
 from operator import add
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
+from scipy import optimize, special
 
 from tenantsim.core.layout import RENT_SLOT, Model
 from tenantsim.engines.batches import Workers, split
 from tenantsim.engines.outcomes import block_size
 from tenantsim.engines.tilted import NO_SURVEY, Measure, run_tilted
 from tenantsim.model.arrays import Floats
-from tenantsim.rare.lease.factors import Factors, economy_terms
+from tenantsim.rare.lease.factors import Factors, Fit, economy_terms
 from tenantsim.rare.lease.objective import Objective
-from tenantsim.rare.lease.outlook import Chances, coarsened
+from tenantsim.rare.lease.outlook import coarsened
 from tenantsim.rare.lease.values import Focus, fit_values
 
 _ABOVE = 0.45  # the share of a sampler's paths that should reach its target
-_CLOSE = 0.25  # in standard deviations: near enough to a target
+_CLOSE = 0.25  # in standard deviations of a normal score: near enough to a target
+_SETTLED = 0.06  # a step in log τ so small that the survey before it still holds
+_LONGEST_STEP = math.log(2.2)
+_HEAT = 1.12  # crises feed on each other, which the survey misses, so too strong a tilt is the safer fault
 _RIDGE = 10.0  # in paths
-_MOST_ROUNDS = 12  # for one target
+_MOST_ROUNDS = 10  # for one target
 _DEEPEST = 45.0  # -ln of the smallest probability that is sought
 
 
@@ -32,17 +40,37 @@ class Sampler:
 
     tau: float
     focus: Focus
-    chances: Chances
-    factors: Floats
-    scores: Floats  # sorted
-    depth: float  # -ln P(score ≥ centre)
+    factors: Fit
+    scores: Floats
+    log_ratios: Floats
+    extra: Floats  # the economy's extra tilts for each unit of τ, as learned from these paths
+    moved: float  # roughly in log τ, from the measure under which its factors were surveyed
+
+    @cached_property
+    def centre(self) -> float:
+        return float(np.quantile(self.scores, 1 - _ABOVE, method="higher"))
+
+    @cached_property
+    def depth(self) -> float:
+        return self.depth_of(self.centre)
 
     @property
-    def centre(self) -> float:
-        return float(self.scores[int((1 - _ABOVE) * len(self.scores))])
+    def own_divergence(self) -> float:
+        """That of the draws of tenants and spaces, beside the factors'."""
+        return max(-float(self.log_ratios.mean()) - self.factors.divergence, 0.05)
+
+    def depth_of(self, score: float) -> float:
+        """-ln P(score ≥ this). Beyond the bulk of the paths it is a guess, which rises at the rate τ."""
+        near = float(np.clip(score, *np.quantile(self.scores, [0.1, 0.95], method="higher")))
+        depth = math.log(len(self.scores)) - special.logsumexp(self.log_ratios[self.scores >= near])
+        return float(np.clip(depth + self.tau * (score - near), 0.0, 2 * _DEEPEST))
 
     def measure(self, model: Model) -> Measure:
-        return Measure(coarsened(fit_values(model, self.focus, self.tau, self.chances)), self.factors)
+        return _measure(model, self.focus, self.tau, self.factors)
+
+
+def _measure(model: Model, focus: Focus, tau: float, factors: Fit) -> Measure:
+    return Measure(coarsened(fit_values(model, focus, tau, factors.chances)), factors.tables)
 
 
 class _Trial(NamedTuple):
@@ -64,6 +92,22 @@ def _try(
     return _Trial(objective.score(outcomes), objective.loss(outcomes), trace.log_ratios, terms, survey.sums)
 
 
+def _unexplained_tilts(tau: float, trial: _Trial) -> Floats:
+    """Under a perfect tilt τ·score + log ratio is constant. Regress what is left of it on the economy.
+
+    That picks up what the survey cannot see: the market's links to the economy, a property's value
+    at a loan's maturity, and a space that loses tenant after tenant in one crisis.
+    """
+    terms, left = trial.terms.reshape(len(trial.scores), -1), tau * trial.scores + trial.log_ratios
+    terms, left = terms - terms.mean(axis=0), left - left.mean()
+    slopes = np.linalg.solve(terms.T @ terms + _RIDGE * np.eye(terms.shape[1]), terms.T @ left)
+    unexplained = np.sum((left - terms @ slopes) ** 2)
+    by_chance = unexplained * terms.shape[1] / max(len(left) - terms.shape[1], 1)
+    explained = np.sum(left**2) - unexplained
+    is_real = explained - by_chance > max(0.2 * len(left), 2 * by_chance)
+    return (1 - by_chance / explained if is_real else 0.0) * slopes.reshape(trial.terms.shape[1:])
+
+
 class Pilot:
     def __init__(
         self, model: Model, objective: Objective, paths: int, workers: Workers, spent: int = 0
@@ -72,13 +116,9 @@ class Pilot:
         self.size = min(max(paths // 120, 200), 2000)
         self.paths = spent
         self.factors = Factors(model, model.letting.spaces["market"] * objective.focus.spaces)
-        self.extra = np.zeros((self.factors.years, 4))  # for each unit of τ
-        tables, chances = self.factors.plain()
-        measure = Measure(coarsened(fit_values(model, objective.focus, 0.0, chances)), tables)
+        self.tried: list[Sampler] = []
         self.seen: list[tuple[Floats, Floats]] = []
-        self.plain = self._assess(0.0, chances, tables, self._run(measure, self.size))
-        self.tried = [self.plain]
-        self.next_chances = chances
+        self.plain = self._try_out(0.0, self.factors.plain(), np.zeros((self.factors.years, 4)), 0.0)
 
     def _run(self, measure: Measure, count: int, survey: bool = False) -> _Trial:
         job = partial(_try, self.model, measure, self.objective, self.factors if survey else None)
@@ -88,56 +128,42 @@ class Pilot:
         *by_path, sums = zip(*self.workers.map(job, blocks), strict=True)
         return _Trial._make([*map(np.concatenate, by_path), reduce(add, sums) / count])
 
-    def _assess(self, tau: float, chances: Chances, tables: Floats, trial: _Trial) -> Sampler:
+    def _try_out(self, tau: float, factors: Fit, extra: Floats, moved: float) -> Sampler:
+        focus = self.objective.focus
+        trial = self._run(_measure(self.model, focus, tau, factors), self.size)
+        if tau:
+            extra = extra + _unexplained_tilts(tau, trial) / tau
         self.seen.append((trial.scores, trial.losses))
-        scores = np.sort(trial.scores)
-        centre = scores[int((1 - _ABOVE) * len(scores))]
-        depth = math.log(len(scores)) - special.logsumexp(trial.log_ratios[trial.scores >= centre])
-        return Sampler(tau, self.objective.focus, chances, tables, scores, max(float(depth), 0.0))
-
-    def _learn(self, tau: float, trial: _Trial) -> None:
-        """Under a perfect tilt τ·score + log ratio is constant. Regress what is left of it on the economy.
-
-        That picks up what the survey cannot see: the market's links to the economy, a property's value
-        at a loan's maturity, and a space that loses tenant after tenant in one crisis.
-        """
-        terms, left = trial.terms.reshape(len(trial.scores), -1), tau * trial.scores + trial.log_ratios
-        terms, left = terms - terms.mean(axis=0), left - left.mean()
-        slopes = np.linalg.solve(terms.T @ terms + _RIDGE * np.eye(terms.shape[1]), terms.T @ left)
-        unexplained = np.sum((left - terms @ slopes) ** 2)
-        by_chance = unexplained * terms.shape[1] / max(len(left) - terms.shape[1], 1)
-        explained = np.sum(left**2) - unexplained
-        if explained - by_chance > max(0.2 * len(left), 2 * by_chance):
-            self.extra += (1 - by_chance / explained) * slopes.reshape(self.extra.shape) / tau
-
-    def _round(self, tau: float, depth: float) -> Sampler:
-        near = min(self.tried, key=lambda sampler: abs(sampler.tau - tau))
-        chances = self.next_chances if near is self.tried[-1] else near.chances
-        values = fit_values(self.model, self.objective.focus, tau, chances)
-        survey = self._run(Measure(values, near.factors), self.size // 4, survey=True)
-        tables, self.next_chances = self.factors.fit(survey.sums, depth, tau * self.extra)
-        trial = self._run(Measure(coarsened(values), tables), self.size)
-        self._learn(tau, trial)
-        self.tried.append(self._assess(tau, chances, tables, trial))
+        self.tried.append(Sampler(tau, focus, factors, trial.scores, trial.log_ratios, extra, moved))
         return self.tried[-1]
 
     def _first_tau(self) -> float:
-        """Two standard deviations' shift, but gently if the pilot has yet to see a large loss."""
-        spaces = self.model.letting.spaces
-        events = (
-            spaces["market"] * self.objective.focus.spaces * (1 + spaces["void_min"] + spaces["void_excess"])
-        )
-        return 1.5 / max(
-            self.plain.scores.std(), 0.5 * events.max() * self.objective.focus.quarters.mean(), 1e-300
-        )
+        """A shift of a standard deviation or so, but gently if the pilot has yet to see a large loss."""
+        spaces, focus = self.model.letting.spaces, self.objective.focus
+        events = spaces["market"] * focus.spaces * (1 + spaces["void_min"] + spaces["void_excess"])
+        return 1.2 / max(self.plain.scores.std(), 0.5 * events.max() * focus.quarters.mean(), 1e-300)
 
-    def _depth_of(self, score: float) -> float:
-        """A guess at -ln P(score ≥ this), from the samplers tried so far."""
-        centres, depths = zip(*sorted((sampler.centre, sampler.depth) for sampler in self.tried), strict=True)
-        if score <= centres[-1]:
-            return float(np.interp(score, centres, depths))
-        ahead = self.tried[-1].tau * (score - centres[-1])
-        return min(max(depths) + max(ahead, 3.0), _DEEPEST)
+    def _round(self, last: Sampler, depth: float, power: float) -> Sampler:
+        """A step from `last` towards `depth`, taking `own_divergence` to grow as τ to this `power`."""
+        tau = last.tau or self._first_tau()
+        values = fit_values(self.model, self.objective.focus, tau, last.factors.chances)
+        survey = self._run(Measure(values, last.factors.tables), self.size // 4, survey=True)
+        scores, own = _HEAT * self.factors.scores(survey.sums), last.own_divergence
+        had = last.factors.divergence + own
+        wanted = min(max(had + depth - last.depth, had / 3), 2 * had + 4)
+
+        @cache
+        def fit(step: float) -> Fit:
+            return self.factors.fit(math.exp(step) * scores, math.exp(step) * tau * last.extra, depth)
+
+        def excess(step: float) -> float:
+            return math.log((fit(step).divergence + own * math.exp(power * step)) / wanted)
+
+        step = -_LONGEST_STEP if excess(0.0) > 0 else _LONGEST_STEP if last.tau else 0.0
+        if excess(0.0) * excess(step) < 0:
+            step = optimize.brentq(excess, 0.0, step, xtol=0.002)
+        moved = max(abs(step), abs(math.log(wanted / had)) / 3)
+        return self._try_out(tau * math.exp(step), fit(step), last.extra, moved)
 
     def score_of(self, loss: float) -> float:
         """The score at which a loss is reached, for a loss that starts at a score of 0 and grows with it."""
@@ -145,39 +171,31 @@ class Pilot:
         scores, losses = np.hstack(self.seen)
         return loss * scores[losses > 0].sum() / losses.sum() if losses.any() else 0.0
 
-    def aim(self, depth: float | None = None, score: float | None = None) -> Sampler:
+    def aim(self, depth: float = 0.0, score: float | None = None, slack: float = 1.0) -> Sampler:
         """The sampler for a VaR whose chance is exp(-depth), or for the chance of reaching `score`."""
+
+        def goal(sampler: Sampler) -> float:
+            if score is None:
+                return depth
+            if not sampler.tau and np.mean(sampler.scores >= score) < 0.05:
+                return 9.0  # plain paths cannot tell
+            return min(sampler.depth_of(score), _DEEPEST)
 
         def miss(sampler: Sampler) -> float:
             """In standard deviations of a normal score; negative when the sampler falls short."""
-            if score is None:
-                return math.sqrt(2 * sampler.depth) - math.sqrt(2 * (depth or 0.0))
-            reached = (np.count_nonzero(sampler.scores >= score) + 0.5) / (len(sampler.scores) + 1)
-            if 0.02 < reached < 0.98 or not sampler.scores.std():
-                return float(special.ndtri(reached) - special.ndtri(_ABOVE))
-            return math.copysign(max(abs(sampler.centre - score) / sampler.scores.std(), 2.0), reached - 0.5)
+            return math.sqrt(2 * sampler.depth) - math.sqrt(2 * goal(sampler))
+
+        def fault(sampler: Sampler) -> float:
+            return max(abs(miss(sampler)) / _CLOSE, min(sampler.moved / _SETTLED, 3.0), slack)
 
         if miss(self.plain) > -0.5:
             return self.plain
-        first = len(self.tried)
-        for sampler in reversed(self.tried[2:]):
-            if abs(miss(sampler)) < _CLOSE:
-                return sampler
+        last, power = min(reversed(self.tried), key=lambda sampler: abs(miss(sampler))), 3.0
         for _ in range(_MOST_ROUNDS):
-            ranked = sorted(self.tried, key=lambda sampler: sampler.tau)
-            short = next(sampler for sampler in reversed(ranked) if miss(sampler) < 0)
-            over = next((s for s in ranked if s.tau > short.tau and s in self.tried[first:]), None)
-            if over:
-                share = min(max(miss(short) / (miss(short) - miss(over)), 0.15), 0.85)
-                tau = short.tau + share * (over.tau - short.tau)
-            elif short.tau:
-                come = max(math.sqrt(2 * short.depth) - math.sqrt(2 * self.plain.depth), 0.3)
-                tau = short.tau * min(1 - 0.7 * miss(short) / come, 2.0)
-            else:
-                tau = self._first_tau()
-            sampler = self._round(tau, self._depth_of(score) if score is not None else depth or 0.0)
-            if (abs(miss(sampler)) < _CLOSE and len(self.tried) > 2) or (
-                miss(sampler) < 0 and sampler.depth > _DEEPEST
-            ):
+            if last.tau and fault(last) <= slack:
                 break
-        return min(reversed(self.tried[first:]), key=lambda sampler: max(abs(miss(sampler)), _CLOSE))
+            before, last = last, self._round(last, goal(last), power)
+            if before.tau and abs(step := math.log(last.tau / before.tau)) > 0.03:
+                seen = math.log(last.own_divergence / before.own_divergence) / step
+                power = math.sqrt(power * min(max(seen, 2.0), 30.0))
+        return min(reversed(self.tried[1:]), key=fault)

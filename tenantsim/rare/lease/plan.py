@@ -66,11 +66,7 @@ def make_plan(pilot: Pilot, levels: list[float], scores: list[float]) -> Plan:
     fillers = []
     for low, high in pairwise(sampler.depth for sampler in ladder):
         count = int((high - low) / _WIDEST_GAP)
-        for depth in np.linspace(low, high, count + 2)[1:-1]:
-            nearest = min(pilot.tried, key=lambda sampler: abs(sampler.depth - depth))
-            fillers.append(
-                nearest if abs(nearest.depth - depth) < _WIDEST_GAP / 3 else pilot.aim(depth=depth)
-            )
+        fillers += [pilot.aim(depth, slack=3.0) for depth in np.linspace(low, high, count + 2)[1:-1]]
     samplers = list(dict.fromkeys([*ladder, *fillers]))
     need = np.array([(sampler in aimed) * math.sqrt(1 + sampler.depth) for sampler in samplers])
     spare = _CURVE_SHARE * (need == 0)
