@@ -41,6 +41,7 @@ class Table(Rows):
         super().__init__(document, grid, header)
         self.date_order, self.decimal = date_order, decimal
         self.continental = grid.separator == ";"
+        self._numbers: dict[tuple[int, Kind, object], dict[Cell, Number]] = {}  # by column, kind and parser
         self.name_columns: set[int] = set()  # these give no evidence of number or date style
 
     @classmethod
@@ -60,7 +61,7 @@ class Table(Rows):
         texts = [""] * len(self)
         if column in self:
             self.name_columns.add(self.index(column))
-            texts = list(map(as_text, self.cells(column)))
+            texts = [cell if isinstance(cell, str) else as_text(cell) for cell in self.cells(column)]
         if required:
             self._require(column, [text or None for text in texts], required)
         return texts
@@ -137,16 +138,23 @@ class Table(Rows):
     def readings(
         self, column: Column, kind: Kind, parse: Callable[[str], Number | None] = parse_number
     ) -> list[Number | None]:
-        """Numbers with their signs and measures. Both of each one's readings hold the settled value."""
+        """Numbers with their signs and measures. Each one's `with_point` holds the settled value."""
         if column not in self:
             return [None] * len(self)
+        if (key := (self.index(column), kind, parse)) not in self._numbers:
+            self._numbers[key] = self._settled_numbers(column, kind, parse)
+        return list(map(self._numbers[key].get, self.cells(column)))
 
+    def _settled_numbers(
+        self, column: Column, kind: Kind, parse: Callable[[str], Number | None]
+    ) -> dict[Cell, Number]:
         def parse_cell(cell: Cell) -> Number | None:
-            return Number(in_range(cell), cell) if isinstance(cell, float) else parse(as_text(cell))
+            return Number(in_range(cell), cell) if isinstance(cell, float) else parse(str(cell))
 
         found = {cell: number for cell, number in self.parsed(column, parse_cell).items() if number}
-        doubtful = [cell for cell, n in found.items() if not n.mark and n.with_point != n.with_comma]
-        proved = agreed(number.mark for number in found.values())
+        marks = {cell: n.mark for cell, n in found.items() if n.with_point != n.with_comma}
+        doubtful = [cell for cell, mark in marks.items() if not mark]
+        proved = agreed(marks.values())
         mark = self.decimal or proved
         if self.decimal:
             wrong = [cell for cell, number in found.items() if number.mark not in ("", self.decimal)]
@@ -160,11 +168,9 @@ class Table(Rows):
         if not mark:
             fault = "could have a decimal mark or a thousands mark. Set portfolio.decimal to '.' or ','"
             self._fail_cells(column, dict.fromkeys(doubtful, fault))
-        for cell, number in found.items():
-            if number.with_point != number.with_comma:
-                value = number.with_comma if (number.mark or mark) == "," else number.with_point
-                found[cell] = Number(value, value, *number[2:])
-        return [found.get(cell) for cell in self.cells(column)]
+        for cell in (cell for cell, own in marks.items() if (own or mark) == ","):
+            found[cell] = Number(found[cell].with_comma, *found[cell][1:])
+        return found
 
     def _likely_mark(self, column: Column, kind: Kind, doubtful: Mapping[Cell, Number]) -> str | None:
         """The decimal mark of a column whose only marks are like those in 1.250 and 1,250."""
@@ -203,6 +209,8 @@ class Table(Rows):
 
     def date_lists(self, column: Column, parse: Callable[[Cell], list[Day]]) -> list[tuple[date, ...]]:
         """The dates in each cell, all in one order of day and month."""
+        if column not in self:
+            return [()] * len(self)
         found = self.parsed(column, parse)
         proofs = Counter(day.order for days in found.values() for day in days if day.order)
         order = self.date_order or (proofs.most_common(1)[0][0] if proofs else None)

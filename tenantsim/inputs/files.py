@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
-from tenantsim.inputs.grid import Cell, Grid, as_text, tidy
+from tenantsim.inputs.grid import Cell, Grid, as_text, tidy, tidy_row
 from tenantsim.inputs.limits import MAX_FILE_BYTES, check_bytes, check_shape
 from tenantsim.inputs.text_file import read_text
 from tenantsim.inputs.workbook import read_workbook
@@ -108,6 +108,4 @@ def _frame_grid(name: str, frame: "pd.DataFrame") -> Grid:
         return " ".join(part for part in parts if part and not part.startswith("Unnamed: "))
 
     values = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()
-    return Grid(
-        [[heading(label) for label in frame.columns], *([tidy(cell) for cell in row] for row in values)]
-    )
+    return Grid([[heading(label) for label in frame.columns], *map(tidy_row, values)])

@@ -34,19 +34,33 @@ class Grid:
 
 
 def tidy_text(text: str) -> str:
-    if text.isalnum() and text.isascii():
-        return text
     if not text.isascii() or not text.isprintable():
         text = unicodedata.normalize("NFC", _CONTROL.sub("", text).translate(_INVISIBLE))
+    elif not ("  " in text or "_" in text or "=" in text):
+        return text.strip()
     if text.startswith('="') and (forced := _FORCED_TEXT.fullmatch(text)):
         text = forced[1]
     return " ".join(text.replace("_x000D_", " ").split())
+
+
+def tidy_row(values: list[Any]) -> list[Cell]:
+    """`tidy` of each, which most rows can be seen at a glance not to need."""
+    texts = [value for value in values if type(value) is str]
+    line = f" {' '.join(filter(None, texts))} "  # any space too many then stands beside another
+    is_tidy = line.isprintable() and not ("  " in line or "_x" in line or '="' in line)
+    if not (is_tidy and unicodedata.is_normalized("NFC", line)):
+        return list(map(tidy, values))
+    if len(texts) == len(values):
+        return values
+    return [value if type(value) in (str, date) else tidy(value) for value in values]
 
 
 def tidy(value: Any) -> Cell:
     """Any value from a workbook or a DataFrame as a cell."""
     if isinstance(value, str):
         return tidy_text(value)
+    if type(value) is float and math.isfinite(value):
+        return value
     if isinstance(value, bool):
         return str(value).upper()
     if isinstance(value, float | int | Decimal | Real):

@@ -70,7 +70,6 @@ def currency_of_format(code: str) -> str:
     return currency_in(re.sub(r"[_*].|\\", "", code))  # _€ leaves a gap as wide as the sign
 
 
-@lru_cache(maxsize=2**17)  # a rent is read once for the totals, and once for its lease
 def parse_number(text: str) -> Number | None:
     """Both readings of `text`, or None if it stands for no value."""
     if text.isascii() and text.isdigit() and len(text) < 16:

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import date, datetime
 from functools import partial
+from operator import attrgetter
 
 from pydantic import ValidationError
 
@@ -134,8 +135,8 @@ def read_portfolio(
     records = Folder(table, as_of, findings).fold(rows, lines, shared_rents, has_tenants)
     _check_records(table, records, money.awaited(), as_of)
     _unify_properties(records, findings)
-    running = [record for record in records if not record.vacant and not record.is_future(as_of)]
     if not is_rate:
+        running = (record for record in records if not record.vacant and not record.is_future(as_of))
         reconcile(table, totals, ((r.row, (r.rent or 0) / PER_YEAR[money.period]) for r in running))
 
     if not (has_tenants or settings.tenant):
@@ -146,11 +147,11 @@ def read_portfolio(
     aliased = identify_tenants(records, settings, findings, table.warnings)
     lettings = group_leases(records, as_of, findings)
     slots = arrange(lettings, as_of, findings, table.skipped)
-    spaces = SpaceBuilder(table, slots, as_of, findings).spaces()
+    builder = SpaceBuilder(table, slots, as_of, findings)
+    spaces = builder.spaces()
     table.raise_problems()
 
-    live = {letting for slot in slots for letting, _ in slot.chain}
-    lettings = [letting for letting in lettings if letting in live or letting.first.vacant]
+    lettings = [letting for letting in lettings if letting in builder.sizes or letting.first.vacant]
     held = [record for letting in lettings for record in letting.records]
     tenants, near = gather_tenants(held, aliased, table.warnings)
     has_ends = any(record.end for record in held if not record.vacant) or any(
@@ -217,7 +218,7 @@ def _valuation_date(table: Table, notes: list[str], given: date | None) -> tuple
 
 def _check_records(table: Table, records: list[Record], awaited: list[int], as_of: date) -> None:
     unsure = set(awaited)
-    for record in records:
+    for record in records if unsure else ():
         if record.index in unsure and record.rent is None and not (record.vacant or record.is_future(as_of)):
             table.fail(record.index, "rent", "a running lease needs its rent. Write it as a number.")
     table.raise_problems()
@@ -237,7 +238,7 @@ def _unify_properties(records: list[Record], findings: Findings) -> None:
         findings.add("no_property", record)
     for field in ("property", "sector"):
         spellings = defaultdict(list)
-        for name, count in Counter(getattr(record, field) for record in records).items():
+        for name, count in Counter(map(attrgetter(field), records)).items():
             spellings[name.casefold()].append((-count, name))
         usual = {name: min(alike)[1] for alike in spellings.values() if len(alike) > 1 for _, name in alike}
         for record in records if usual else ():

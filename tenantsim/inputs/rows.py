@@ -2,7 +2,9 @@
 
 from collections.abc import Mapping
 from functools import cached_property
+from itertools import compress
 from operator import itemgetter
+from typing import Any
 
 from tenantsim.inputs.files import Document
 from tenantsim.inputs.grid import Cell, Grid, as_text, column_letter, quoted
@@ -29,6 +31,8 @@ class Rows:
         self.skipped: list[tuple[int, str]] = []  # (row number, reason)
         self.warnings = list(document.warnings)
         self.problems: list[str] = []  # of the file as a whole
+        self._cells: dict[int, list[Cell]] = {}  # by column
+        self._renamed: dict[int, dict[Cell, str]] = {}  # by column, the cells that are not their own names
         self._faults: dict[tuple[int, int], str] = {}  # (row number, column) → problem
 
     def __len__(self) -> int:
@@ -44,15 +48,28 @@ class Rows:
         return self.headers[self.index(column)]
 
     def cells(self, column: Column) -> list[Cell]:
+        """A column's cells. The list is shared, so copy it to change it."""
         if column not in self:
             return [""] * len(self)
-        return list(map(itemgetter(self.index(column)), self.rows))
+        if (index := self.index(column)) not in self._cells:
+            self._cells[index] = list(map(itemgetter(index), self.rows))
+        return self._cells[index]
+
+    def fill(self, row_number: int, column: int, cell: Cell) -> None:
+        self.grid.rows[row_number - 1][column] = cell
+        self._cells.pop(column, None)
+        self._renamed.pop(column, None)
 
     def names(self, column: Column) -> list[str]:
-        """The cells as text; "" for a dash, "n/a" and the like."""
-        cells = self.cells(column)
-        texts = {cell: "" if is_blank(text := as_text(cell)) else text for cell in set(cells)}
-        return list(map(texts.__getitem__, cells))
+        """The cells as text; "" for a dash, "n/a" and the like. The list may be shared."""
+        if column not in self:
+            return [""] * len(self)
+        cells: list[Any] = self.cells(column)
+        if (index := self.index(column)) not in self._renamed:
+            others = [cell for cell in set(cells) if not isinstance(cell, str) or is_blank(cell)]
+            self._renamed[index] = {cell: "" if isinstance(cell, str) else as_text(cell) for cell in others}
+        renamed = self._renamed[index]
+        return cells if renamed.keys() <= {""} else list(map(renamed.get, cells, cells))
 
     @cached_property
     def titles(self) -> list[str]:
@@ -71,8 +88,9 @@ class Rows:
         if not reasons:
             return
         self.skipped += [(self.row_numbers[index], reason) for index, reason in sorted(reasons.items())]
-        self.rows = [row for index, row in enumerate(self.rows) if index not in reasons]
-        self.row_numbers = [number for index, number in enumerate(self.row_numbers) if index not in reasons]
+        kept = [index not in reasons for index in range(len(self))]
+        self.rows, self.row_numbers = list(compress(self.rows, kept)), list(compress(self.row_numbers, kept))
+        self._cells = {column: list(compress(cells, kept)) for column, cells in self._cells.items()}
 
     def check_widths(self) -> None:
         """In a text file, a cell beyond the header means that an unquoted separator shifted the row."""

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import chain
 
 from tenantsim.inputs.dates import Day, date_pattern, parse_date
 from tenantsim.inputs.grid import Cell
@@ -32,14 +33,12 @@ class FileStyle:
 
     @cached_property
     def _texts(self) -> set[str]:
-        return {
-            cell for column in self.columns for cell in column if isinstance(cell, str) and len(cell) < 80
-        }
+        return {cell for cell in set(chain(*self.columns)) if isinstance(cell, str) and len(cell) < 80}
 
     @cached_property
     def decimal(self) -> str | None:
         marks = set()
-        for text in {text.translate(_SHAPE) for text in self._texts}:
+        for text in set("\n".join(self._texts).translate(_SHAPE).split("\n")):
             try:
                 if ("." in text or "," in text) and not date_pattern().fullmatch(text):
                     marks.add(number.mark if (number := parse_number(text)) else "")

@@ -2,13 +2,13 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import cache, lru_cache
 
 from rapidfuzz.fuzz import ratio
 from rapidfuzz.process import cpdist
 
-from tenantsim.inputs.words import WORD, fold, phrases, plain
+from tenantsim.inputs.words import WORD, fold, phrases
 
 _SYSTEM_CODE = re.compile(
     r"(?:[(\[] ?#?(?:[a-z]{1,4}[-_ ]?)?\d{3,}[a-z]? ?[)\]]"  # (t0000011)
@@ -35,6 +35,8 @@ def _is_placeholder(words: str) -> bool:
 
 
 def _words(text: str) -> str:
+    if text.replace(" ", "").isalnum():
+        return " ".join(text.split())
     return " ".join(WORD.findall(text.replace("'", "").replace("’", "").replace("&", " and ")))
 
 
@@ -50,26 +52,27 @@ def without_code(name: str) -> str:
 @lru_cache(maxsize=2**17)
 def _stem(name: str) -> str:
     words = _words(fold(without_code(name)))
-    for article in (words.removeprefix("the "), words.removesuffix(" the")):
+    for article in (words.removeprefix("the "), words.removesuffix(" the")) if "the" in words else ():
         words = article if len(article) < len(words) and not _is_placeholder(article) else words
-    while (form := _legal_form().search(words, max(len(words) - 40, 0))) and not _is_placeholder(
-        words[: form.start()]
-    ):
-        words = words[: form.start()]
+    while form := _legal_form().search(words, max(len(words) - 40, 0)):
+        if _is_placeholder(rest := words[: form.start()]):
+            break
+        words = rest
     return words
 
 
 def tenant_key(name: str) -> str:
     """A name without its case, accents, spacing, punctuation, legal form and system code."""
-    return _SPACE.sub("", _stem(name)) or name.casefold()
+    stem = _stem(name)
+    return (_SPACE.sub("", stem) if _DIGIT.search(stem) else stem.replace(" ", "")) or name.casefold()
 
 
-def _without_remarks(name: str) -> str:
-    """A name without the trading name or the insolvency that follows it."""
-    words = plain(name)
-    remark = phrases("tenants", "trading_as").pattern.search(words, 1)
-    remark = remark or phrases("rows", "insolvent").pattern.search(words, 1)
-    return words[: remark.start()].replace(" s ", "s ") if remark else name  # Joe's is Joes
+def _without_remarks(stem: str) -> str:
+    """A stem without the trading name or the insolvency that follows it."""
+    for remarks in (phrases("tenants", "trading_as"), phrases("rows", "insolvent")):
+        if remarks.is_in(stem) and (remark := remarks.pattern.search(stem, 1)):
+            return _stem(stem[: remark.start()])
+    return stem
 
 
 def near_matches(rents: Mapping[str, float]) -> dict[str, str]:
@@ -78,11 +81,11 @@ def near_matches(rents: Mapping[str, float]) -> dict[str, str]:
     Only names with the same numbers are compared, and each only with its neighbours in a few sort
     orders, so the work grows with the number of names and not with its square.
     """
-    stems = {name: _stem(_without_remarks(name)) for name in rents}
     groups = defaultdict(list)
-    for name, stem in stems.items():
-        marks = _MARKS.findall(phrases("tenants", "descriptive").removed_from(stem))
-        groups[tuple(marks)].append(name)
+    for name in sorted(rents):
+        stem = _without_remarks(_stem(name))
+        bare = phrases("tenants", "descriptive").removed_from(stem)
+        groups[tuple(_MARKS.findall(bare))].append((name, *_spellings(stem, bare)))
     leader = {name: name for name in rents}
 
     def find(name: str) -> str:
@@ -95,24 +98,19 @@ def near_matches(rents: Mapping[str, float]) -> dict[str, str]:
         larger, smaller = sorted((find(first), find(second)), key=lambda name: (-rents[name], name))
         leader[smaller] = larger
 
-    spellings: tuple[Callable[[str], str], ...] = (
-        lambda stem: stem.replace(" ", ""),
-        lambda stem: stem.replace(" ", "")[::-1],
-        lambda stem: "".join(sorted(_parties(stem))),
-    )
-    for names in (names for names in groups.values() if len(names) > 1):
-        for spell in spellings:
-            ordered = sorted((spell(stems[name]), name) for name in names)
-            texts = [text for text, _ in ordered]
+    for group in (group for group in groups.values() if len(group) > 1):
+        names, *spellings = zip(*group, strict=True)
+        for spelt in dict.fromkeys(spellings):
+            order = sorted(range(len(names)), key=spelt.__getitem__)
+            texts = [spelt[index] for index in order]
             for gap in range(1, min(_WINDOW, len(texts))):
                 for index in cpdist(texts[:-gap], texts[gap:], scorer=ratio, score_cutoff=_NEAR).nonzero()[0]:
-                    join(ordered[index][1], ordered[index + gap][1])
-    return {name: find(name) for name in sorted(rents) if find(name) != name}
+                    join(names[order[index]], names[order[index + gap]])
+    return {name: find(name) for name in sorted(name for name in leader if leader[name] != name)}
 
 
-def _parties(stem: str) -> list[str]:
-    """The joint tenants in a name, without the words that say little."""
-    words = phrases("tenants", "descriptive").removed_from(
-        phrases("tenants", "legal_forms").removed_from(stem)
-    )
-    return [party.replace(" ", "") for party in (words or stem).split(" and ")]
+def _spellings(stem: str, bare: str) -> tuple[str, str, str]:
+    """A name forwards, backwards, and as its joint tenants in order, without the words that say little."""
+    joined = stem.replace(" ", "")
+    parties = (phrases("tenants", "legal_forms").removed_from(bare) or stem).split(" and ")
+    return joined, joined[::-1], "".join(sorted([party.replace(" ", "") for party in parties]))

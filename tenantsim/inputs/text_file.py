@@ -7,7 +7,7 @@ import re
 from itertools import islice
 from typing import Any
 
-from tenantsim.inputs.grid import Cell, Grid, tidy_text
+from tenantsim.inputs.grid import Cell, Grid, tidy_row, tidy_text
 from tenantsim.inputs.limits import check_shape
 from tenantsim.inputs.words import phrases
 from tenantsim.model.errors import InputError
@@ -122,8 +122,8 @@ def _split(name: str, text: str, separator: str) -> list[list[Cell]]:
         for row in reader:
             if reader.line_num > line + 1 and any(_swallows_rows(cell, separator, rows) for cell in row):
                 raise csv.Error
+            rows.append(tidy_row(row))
             line = reader.line_num
-            rows.append([cell and tidy_text(cell) for cell in row])
     except csv.Error:
         raise InputError(
             f"{name}, row {len(rows) + 1}: a quotation mark opens a cell and is not closed. "

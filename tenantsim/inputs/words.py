@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Iterable
 from functools import cache, lru_cache
 from importlib.resources import files
+from itertools import accumulate
 from typing import Any
 
 WORD = re.compile(r"[^\W_]+")
@@ -43,11 +44,18 @@ class Phrases:
     """A list of phrases. A `*` at either end of one stands for the rest of a compound word."""
 
     def __init__(self, phrases: Iterable[str]) -> None:
+        phrases = sorted(phrases, key=len, reverse=True)
         patterns = [
             r"\w*" * phrase.startswith("*") + plain(phrase).replace(" ", " ?") + r"\w*" * phrase.endswith("*")
-            for phrase in sorted(phrases, key=len, reverse=True)
+            for phrase in phrases
         ]
         self.pattern = re.compile(rf"\b(?:{'|'.join(patterns) or '(?!)'})\b")
+        self._has_stars = any("*" in phrase for phrase in phrases)
+        self._openers = {opener for phrase in phrases for opener in accumulate(plain(phrase).split())}
+
+    def _may_be_in(self, words: str) -> bool:
+        """Far quicker than the search, for the many names that hold none of the phrases."""
+        return self._has_stars or not self._openers.isdisjoint(words.split())
 
     def is_all_of(self, words: str) -> bool:
         return self.pattern.fullmatch(words) is not None
@@ -56,10 +64,10 @@ class Phrases:
         return self.pattern.match(words) is not None
 
     def is_in(self, words: str) -> bool:
-        return self.pattern.search(words) is not None
+        return self._may_be_in(words) and self.pattern.search(words) is not None
 
     def removed_from(self, words: str) -> str:
-        return " ".join(self.pattern.sub(" ", words).split())
+        return " ".join((self.pattern.sub(" ", words) if self._may_be_in(words) else words).split())
 
 
 @cache

@@ -10,14 +10,15 @@ from xml.etree import ElementTree
 
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
-from tenantsim.inputs.grid import Grid, Range, column_letter, tidy
+from tenantsim.inputs.grid import Grid, Range, column_letter, tidy_row
 from tenantsim.inputs.limits import check_bytes, check_shape
 from tenantsim.model.errors import InputError
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _VALUE_TYPE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}value-type"
 _RELATION = "{http://schemas.openxmlformats.org/officeDocument/2006/relationships}id"
-_FILLED_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]*(?<!/)>')
+_FILLED_CELL = re.compile(rb'<c r="[A-Z]+(\d+)"[^>]*(?<!/)>')
+_FAR_CELL = re.compile(rb'<c r="([A-Z][A-Z]+)\d[^>]*+(?<!/)>')
 # A cell showing an error, or a formula that was never calculated: calamine reads both as empty.
 _ERROR_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]* t="e"[^>]*(?<!/)>(?:<f[^<]*(?:</f>)?)?<v>([^<]*)')
 _UNCALCULATED = re.compile(
@@ -56,7 +57,7 @@ def _grids(name: str, data: bytes) -> Iterator[Grid]:
         if sheet.end:
             check_shape(where, sheet.end[0] + 1, sheet.end[1] + 1)
         values = sheet.to_python(skip_empty_area=False) if sheet.end else []
-        rows = [["" if cell == "" else tidy(cell) for cell in row] for row in values]
+        rows = list(map(tidy_row, values))
         grid = Grid(rows, about.name, about.visible != SheetVisibleEnum.Visible)
         grid.merged = sheet.merged_cell_ranges or []
         grid.percent_rows = lambda column: None
@@ -84,11 +85,12 @@ def _column_index(letters: bytes) -> int:
 
 
 def _xlsx_shape(xml: bytes) -> tuple[int, int]:
-    letters, last_row = set(), b"0"
-    for cell in _FILLED_CELL.finditer(xml):
-        letters.add(cell[1])
-        last_row = cell[2]
-    return int(last_row), max(map(_column_index, letters), default=0) + 1
+    """The rows and columns up to the last cell that holds anything. Up to column Z count as one."""
+    end, last = len(xml), None
+    while not last and (end := xml.rfind(b'<c r="', 0, end)) >= 0:
+        last = _FILLED_CELL.match(xml, end)
+    columns = map(_column_index, set(_FAR_CELL.findall(xml)))
+    return int(last[1]) if last else 0, max(columns, default=0) + 1
 
 
 def _restore_errors(grid: Grid, xml: bytes) -> None:

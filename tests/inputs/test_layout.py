@@ -326,3 +326,8 @@ def test_subtotals_of_one_row_and_of_areas_alone(tmp_path, label, header, total)
     text = f"Tenant,Area,{header}\nQuay\nVoid Studios,1,5\n{label},1,{total}\nMill\nElm,1,7\n"
     portfolio = read_text(tmp_path, text)
     assert (rents(portfolio), portfolio.totals["units"]) == ({"Void Studios": 5, "Elm": 7}, 2)
+
+
+def test_words_in_a_rent_column_that_has_a_total(tmp_path):
+    portfolio = read_text(tmp_path, "unit,tenant,annual_rent\n1,Ash,10\n2,,Vacant\nTotal,,10\n")
+    assert (portfolio.totals["vacant"], rents(portfolio)) == (1, {"Ash": 10})

@@ -24,7 +24,7 @@ _SQUARE_METRES = {"m": 1.0, "ft": 0.09290304}
 Amounts = list[float | None]
 
 
-def _parse_amount(text: str) -> Number | None:
+def parse_amount(text: str) -> Number | None:
     try:
         return parse_number(text)
     except Unreadable:
@@ -61,13 +61,12 @@ class Money:
     def _numbers(self, match: Match) -> list[Number | None]:
         if match.column not in self._read:
             is_rate = match.field != "area" and area_basis(match)
-            parse = self._parse_deposit if match.field == "deposit" else _parse_amount
+            parse = self._parse_deposit if match.field == "deposit" else parse_amount
             numbers = self.table.readings(match.column, "rate" if is_rate else "amount", parse)
-            for index, number in enumerate(numbers):
-                if number and number.percent:
-                    self.table.fail(index, match.column, "a percentage is not an amount. Write the amount.")
+            for index in [index for index, number in enumerate(numbers) if number and number.percent]:
+                self.table.fail(index, match.column, "a percentage is not an amount. Write the amount.")
             self._read[match.column] = numbers
-            self.currencies.update(number.currency for number in numbers if number and number.currency)
+            self.currencies.update([number.currency for number in numbers if number and number.currency])
             if sign := currency_in(self.table.header(match.column)):
                 self.currencies[sign] += 1
         return self._read[match.column]
@@ -77,7 +76,7 @@ class Money:
         if count and says(count[2], "months_of_rent"):
             return parse_number(f"{count[1]} months")
         try:
-            return _parse_amount(text)
+            return parse_amount(text)
         except Unreadable:
             if not text[0].isalpha() or any(map(str.isdigit, text)):
                 raise

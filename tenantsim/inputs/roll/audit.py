@@ -1,6 +1,6 @@
 """What looks wrong in a rent roll that could be read."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from datetime import date
 from math import fsum
 from statistics import median
@@ -18,11 +18,12 @@ def audit(lettings: list[Letting], as_of: date, has_ends: bool, findings: Findin
     records = [record for letting in lettings for record in letting.records]
     _find_duplicates(records, findings)
     _find_odd_rents(records, findings)
-    placed = [record for record in records if record.unit]
-    for record in records if len(placed) > len(records) / 3 else ():
-        if record.rent and not (record.vacant or record.unit or record.lease or record.start or record.end):
+    unplaced = [record for record in records if not record.unit]
+    for record in unplaced if len(unplaced) < 2 * len(records) / 3 else ():
+        if record.rent and not (record.vacant or record.lease or record.start or record.end):
             findings.add("no_unit", record)
-    running = [each for each in lettings if not each.first.vacant and not each.first.is_future(as_of)]
+    let = [each for each in lettings if not each.first.vacant]
+    running = [each for each in let if not each.first.is_future(as_of)]
     expired = []
     for letting in running:
         if letting.end and letting.end < as_of:
@@ -44,13 +45,13 @@ def audit(lettings: list[Letting], as_of: date, has_ends: bool, findings: Findin
                 else "; with no start, its remaining term is drawn at random."
             )
         )
-    total = _rent(running)
+    total = _rent(running) if expired else 0.0
     if total > 0 and _rent(expired) > total / 2:
         warnings.append(
             f"{_rent(expired) / total:.0%} of the rent has expired by {as_of}, so the valuation date may be "
             "too late for this file; --as-of sets it."
         )
-    if sum(letting.first.is_future(as_of) for letting in lettings) > 2 * len(running):
+    if len(let) - len(running) > 2 * len(running):
         warnings.append(
             f"Most leases start after {as_of}, so the valuation date may be too early for this file; "
             "--as-of sets it."
@@ -64,7 +65,8 @@ def _rent(lettings: list[Letting]) -> float:
 
 def _find_duplicates(records: list[Record], findings: Findings) -> None:
     seen = set()
-    for r in sorted(records, key=lambda record: record.row):
+    rents = Counter([record.rent for record in records])
+    for r in sorted((record for record in records if rents[record.rent] > 1), key=lambda record: record.row):
         key = (r.property, r.unit, r.lease, r.tenant, r.start, r.end, r.rent, r.area, r.market_rent)
         if key in seen:
             findings.add("duplicate", r)
@@ -82,7 +84,7 @@ def _find_odd_rents(records: list[Record], findings: Findings) -> None:
             continue
         if record.area:
             rates[record.sector].append((rent / record.area, record))
-        if _is_far(record.market_rent or 0, rent):
+        if record.market_rent and _is_far(record.market_rent, rent):
             findings.add("odd_market_rent", record)
         if record.steps and _is_far(record.steps[0][1], rent, 3):
             findings.add("odd_step", record)

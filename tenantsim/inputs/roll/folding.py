@@ -1,6 +1,6 @@
 """Fold continuation rows into their records, and settle each record's tenant and rent."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from datetime import date
 from itertools import pairwise
 
@@ -22,6 +22,7 @@ class Folder:
         self.codes = table.text("charge")
         self.statuses = table.text("status")
         self.rent_cells = table.cells("rent")
+        self.dittos = {name for name in set(table.names("tenant")) if is_ditto(name)}
         self.charged: set[tuple[Record, str, date | None]] = set()
         self.repeats = any(name in table for name in ("charge", "step_date", "rent_start"))
 
@@ -33,7 +34,7 @@ class Folder:
         seen: dict[object, Record] = {}
         above = None
         for row, line in zip(rows, lines, strict=True):
-            key = (row.property, row.unit, row.lease, row.tenant, row.start, row.end)
+            key = self.repeats and (row.property, row.unit, row.lease, row.tenant, row.start, row.end)
             if above and self._continues(row, line, above):
                 self._add_line(above, row, row.rent_from or (row.start if row.start != above.start else None))
             elif (
@@ -152,11 +153,7 @@ class Folder:
                 self.findings.add("vacant_with_lease", row)
             elif row.rent and row.tenant and not is_vacant(row.tenant, has_lease=True):
                 self.findings.add("vacant_with_rent", row)
-        elif (
-            above
-            and not above.vacant
-            and (shares_rent or is_ditto(row.tenant) or is_all(row.tenant, "same_lease"))
-        ):
+        elif above and not above.vacant and (shares_rent or row.tenant in self.dittos):
             row.joins, row.tenant, row.lease = above.joins or above, above.tenant, row.lease or above.lease
             row.start, row.end = row.start or above.start, row.end or above.end
         elif row.tenant:
@@ -185,9 +182,15 @@ class Folder:
 
     def _join_periods(self, records: list[Record]) -> list[Record]:
         """Rows of one lease and unit that follow each other in time are its rent steps."""
-        groups = defaultdict(list)
-        for record in records if "lease" in self.table else ():
-            if record.lease and record.start and record.end and not record.vacant:
+        groups, counts = defaultdict(list), Counter([record.lease for record in records])
+        for record in records:
+            if (
+                counts[record.lease] > 1
+                and record.lease
+                and record.start
+                and record.end
+                and not record.vacant
+            ):
                 groups[record.property, record.lease, record.unit, record.tenant].append(record)
         folded = set()
         for group in (group for group in groups.values() if len(group) > 1):

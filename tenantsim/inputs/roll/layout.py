@@ -1,11 +1,13 @@
 """Tell a rent roll's records from its titles, sections, notes, totals and continuation rows."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import Enum, auto
+from functools import cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tenantsim.inputs.grid import Cell, as_text
 from tenantsim.inputs.headers import Header, is_value
@@ -13,7 +15,7 @@ from tenantsim.inputs.roll.fields import Fields, is_dated
 from tenantsim.inputs.roll.meanings import header_score, known_words
 from tenantsim.inputs.roll.rent_choice import area_basis
 from tenantsim.inputs.roll.row_words import is_all, is_charge_line, is_in, is_option, is_vacant, section_label
-from tenantsim.inputs.rows import row_text
+from tenantsim.inputs.rows import Column, row_text
 from tenantsim.inputs.table import Table
 from tenantsim.inputs.words import heading_words, phrases, plain, says
 
@@ -67,9 +69,7 @@ class Classifier:
 
     def _usual_fields(self) -> set[str]:
         """The identifying fields that the file's records tend to have."""
-        table = self.table
-        filled = {f: np.array(table.cells(f), dtype=object) != "" for f in (*_IDENTITY, "start", "end")}
-        dated = filled.pop("start") | filled.pop("end")
+        filled, dated = {field: self._filled([field]) for field in _IDENTITY}, self._filled(self.terms)
         counts = {field: rows.sum() for field, rows in filled.items()} | {"dates": dated.sum()}
         usual = {field for field, count in counts.items() if count > max(counts.values()) / 2}
         if counts["dates"]:  # headings and subtotals may outnumber the leases
@@ -83,8 +83,8 @@ class Classifier:
             name for name in {*names[1], *names[2]} if not name[-1:].isdigit() and is_all(name, "total")
         }
         columns = zip(
-            self._any(self.terms, _is_term),
-            self._any(self.rents, lambda cell: cell != ""),
+            self._dated(),
+            self._filled(self.rents),
             *names,
             strict=True,
         )
@@ -98,21 +98,27 @@ class Classifier:
                 line = self._classify_other(index, texts, dated, lines[-1] if lines else None)
             if line.kind is Kind.RECORD and self.in_other_table:
                 self._leave_other_table(lines)
-            if line.kind is Kind.RECORD or line.kind is Kind.HEADING:
+            if line.kind is Kind.RECORD:
+                self.names.update((property, tenant))
+            elif line.kind is Kind.HEADING:
                 self.names.update((property, tenant, line.label.rpartition(":")[2].strip()))
-            if line.kind is Kind.HEADING:
                 self.headings.add(line.label)
             self.above, self.tenant_above = line.kind, tenant
             lines.append(line)
         return lines
 
-    def _any(self, columns: list[int], test: Callable[[Cell], bool]) -> list[bool]:
-        """For each row, whether a cell in one of the columns passes the test."""
-        found = [False] * len(self.table)
-        for cells in map(self.table.cells, columns):
-            passing = set(filter(test, set(cells)))
-            found = [before or cell in passing for before, cell in zip(found, cells, strict=True)]
+    def _filled(self, columns: Iterable[Column]) -> NDArray[np.bool_]:
+        """For each row, whether any of the columns holds something."""
+        found = np.zeros(len(self.table), dtype=bool)
+        for column in filter(self.table.__contains__, columns):
+            found |= np.array(self.table.cells(column), dtype=object) != ""
         return found
+
+    def _dated(self) -> list[bool]:
+        """For each row, whether it holds a lease's start or end."""
+        is_term = cache(_is_term)
+        pairs = zip(self.table.cells("start"), self.table.cells("end"), strict=True)
+        return [is_term(start) or is_term(end) for start, end in pairs]
 
     def _classify_other(self, index: int, texts: dict[str, str], dated: bool, above: Line | None) -> Line:
         """A row that is not plainly a lease."""

@@ -16,18 +16,15 @@ class Letting:
     """The records of one lease, in unit order, or one vacant record."""
 
     records: list[Record]
+    first: Record
     key: str = ""
     start: date | None = None
     end: date | None = None
     breaks: tuple[date, ...] = ()
     deposit: float = 0.0
 
-    @property
-    def first(self) -> Record:
-        return self.records[0]
 
-
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=2**15)
 def natural(name: str) -> tuple[str, str]:
     """Sorts unit 2 before unit 10."""
     return re.sub(r"\d+", lambda digits: digits[0].zfill(12), name.casefold()), name
@@ -55,6 +52,9 @@ def in_unit_order(records: list[Record]) -> list[Record]:
     """By property, then unit, then lease; rows that share all three, by their content."""
     if len(records) == 1:
         return records
+    by_unit = {natural(r.property) + natural(r.unit): r for r in records}
+    if len(by_unit) == len(records):
+        return [by_unit[place] for place in sorted(by_unit)]
     places = Counter((r.property, r.unit, r.lease) for r in records)
 
     def order(r: Record) -> tuple[object, ...]:
@@ -70,21 +70,21 @@ def group_leases(records: list[Record], as_of: date, findings: Findings) -> list
     groups: dict[object, list[Record]] = defaultdict(list)
     holders: dict[tuple[str, str], str] = {}
     for record in records:
-        head = record.joins or record
         if record.lease and not record.vacant:
             later = record.start if record.is_future(as_of) else None
             groups[record.property, record.lease.casefold(), record.tenant_key, later].append(record)
             if holders.setdefault((record.property, record.lease), record.tenant_key) != record.tenant_key:
                 findings.add("two_tenants", record)
         else:
-            groups[head].append(record)
+            groups[record.joins or record].append(record)
     by_key = defaultdict(list)
     for group in groups.values():
-        letting = Letting(in_unit_order(group))
+        ordered = in_unit_order(group)
+        letting = Letting(ordered, ordered[0])
         by_key[_identity(letting.first, as_of)].append(letting)
     lettings = []
-    for key, alike in sorted(by_key.items()):
-        if len(alike) > 1:
+    for key in sorted(by_key):
+        if len(alike := by_key[key]) > 1:
             alike.sort(key=lambda letting: (letting.first.name_key, [content(r) for r in letting.records]))
         for count, letting in enumerate(alike):
             letting.key = f"{key}#{count + 1}" if count else key
@@ -97,6 +97,8 @@ def _adopt_lease_details(records: list[Record]) -> None:
     """A row that gives only its lease's reference takes the tenant and start from the lease's other rows."""
     bare = [record for record in records if record.lease and not (record.tenant and record.start)]
     wanted = {(record.property, record.lease) for record in bare}
+    if not wanted:
+        return
     named = [r for r in records if (r.property, r.lease) in wanted and not r.vacant and (r.tenant or r.start)]
     known = {(r.property, r.lease): r for r in sorted(named, key=lambda r: (bool(r.tenant), content(r)))}
     for record in bare:
@@ -131,26 +133,32 @@ def _settle_terms(letting: Letting, as_of: date, findings: Findings) -> None:
             name = " ".join(filter(None, (first.property, first.lease or first.unit)))
             record.tenant_key = f"|{letting.key}"
             record.tenant = f"{record.tenant or 'Tenant'} ({name or letting.key.strip('|')})"
+    letting.start, letting.end, letting.deposit = first.start, first.end, first.deposit or 0.0
+    if len(records) > 1:
+        _combine_rows(letting, findings)
+    if letting.start and letting.end and letting.end < letting.start:
+        findings.add("end_before_start", first)
+        letting.end = None
+    if len(records) > 1 or first.breaks:
+        breaks = sorted({day for record in records for day in record.breaks if day != letting.end})
+        earliest, end = letting.start or date.min, letting.end or date.max
+        letting.breaks = tuple(day for day in breaks if earliest <= day < end)
+        if len(letting.breaks) < len(breaks):
+            findings.add("break_outside", first)
+
+
+def _combine_rows(letting: Letting, findings: Findings) -> None:
+    records, first = letting.records, letting.first
     letting.start = min((r.start for r in records if r.start), default=None)
     ending = [record for record in records if record.end]
     letting.end = max(ending, key=lambda record: record.rent or 0).end if ending else None
     if any(record.end != letting.end for record in ending):
         findings.add("two_ends", first)
-    if letting.start and letting.end and letting.end < letting.start:
-        findings.add("end_before_start", first)
-        letting.end = None
-    breaks = sorted({day for record in records for day in record.breaks if day != letting.end})
-    letting.breaks = tuple(
-        day for day in breaks if (letting.start or date.min) <= day < (letting.end or date.max)
-    )
-    if len(letting.breaks) < len(breaks):
-        findings.add("break_outside", first)
     deposits = [record.deposit or 0.0 for record in records]
+    rents = {record.rent for record in records}
     letting.deposit = fsum(deposits)
-    if len(records) > 1:
-        rents = {record.rent for record in records}
-        if len(set(deposits)) == 1 and deposits[0] and len(rents) > 1:
-            letting.deposit = deposits[0]
-            findings.add("same_deposit", first)
-        if len(rents) == 1 and first.rent and len({record.area for record in records}) > 1:
-            findings.add("same_rent", first)
+    if len(set(deposits)) == 1 and deposits[0] and len(rents) > 1:
+        letting.deposit = deposits[0]
+        findings.add("same_deposit", first)
+    if len(rents) == 1 and first.rent and len({record.area for record in records}) > 1:
+        findings.add("same_rent", first)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from itertools import pairwise
+from itertools import pairwise, starmap
 
 from tenantsim.inputs.roll import terms
 from tenantsim.inputs.roll.amounts import Amounts, Money
@@ -67,6 +67,7 @@ def _names(table: Table, column: str, inherited: Sequence[str] = ()) -> list[str
         names = [" ".join(filter(None, pair)) for pair in zip(table.names("first_name"), names, strict=True)]
     if any(inherited):
         names = [name or above for name, above in zip(names, inherited, strict=True)]
+    names = list(names)
     dittos = set(filter(is_ditto, texts)) if column in ("property", "sector") else ()
     for index in range(1, len(names)) if dittos else ():
         if names[index] in dittos:
@@ -127,7 +128,7 @@ def typed_rows(
         table.shares("pd"),
         terms.read_leasing(table),
     )
-    records = [Record(*values) for values in zip(*columns, strict=True)]
+    records = list(starmap(Record, zip(*columns, strict=True)))
     _add_steps(table, fields, areas, money, records, as_of)
     return records
 

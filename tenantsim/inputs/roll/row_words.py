@@ -18,9 +18,15 @@ def is_ditto(text: str) -> bool:
     return text in ('"', "〃") or is_all(text, "ditto")
 
 
-@lru_cache(maxsize=2**17)
 def is_vacant(tenant: str, has_lease: bool = False) -> bool:
     """Whether a tenant's name stands for an empty unit, unlike Void Studios, or Frei with a lease."""
+    found = _vacancy(tenant)
+    return not has_lease if found is None else found
+
+
+@lru_cache(maxsize=2**17)
+def _vacancy(tenant: str) -> bool | None:
+    """None for a word that may also be a name."""
     words = plain(tenant)
     if phrases("rows", "vacant").is_all_of(words) or phrases("rows", "vacant_first_word").begins(words):
         return True
@@ -28,7 +34,7 @@ def is_vacant(tenant: str, has_lease: bool = False) -> bool:
         return phrases("rows", "after_void").begins(words[5:]) or bool(
             re.match(r"\W*\w+ ?[-(:,/–\d]", tenant)
         )
-    return not has_lease and phrases("rows", "vacant_unless_let").is_all_of(words)
+    return None if phrases("rows", "vacant_unless_let").is_all_of(words) else False
 
 
 @lru_cache(maxsize=1024)

@@ -38,7 +38,7 @@ def fill_merged(table: Table, fields: Fields) -> dict[int, int]:
             ):
                 copies.append((below, column, rows[top][column]))
     for row, column, cell in copies:
-        rows[row][column] = cell
+        table.fill(row + 1, column, cell)
     return shared
 
 

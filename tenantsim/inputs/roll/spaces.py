@@ -1,8 +1,11 @@
 """Build spaces: the units that the same leases hold in the same order, with their market rents."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
+from dataclasses import replace
 from datetime import date
+from functools import cached_property
 from math import fsum
+from operator import attrgetter
 from statistics import median
 
 from tenantsim.inputs.roll.findings import Findings
@@ -38,53 +41,62 @@ class _Comparables:
         return rate * record.area if rate and record.area else middle
 
 
+def _combined(records: list[Record]) -> Record:
+    """The first of a unit's records, with what it leaves empty about the unit taken from the others."""
+    found = {}
+    for name in ("market_rent", "holding_cost", "turnover_cost", "area", "sector"):
+        values = (getattr(record, name) for record in records)
+        found[name] = next((value for value in values if value not in (None, "")), getattr(records[0], name))
+    return replace(records[0], **found)
+
+
+def _charge(rent: float, record: Record) -> Charge:
+    return Charge(rent, record.escalation or 0.0, record.steps, record.rent_free_until)
+
+
 class SpaceBuilder:
     def __init__(self, table: Table, slots: list[Slot], as_of: date, findings: Findings) -> None:
         self.table, self.slots, self.as_of, self.findings = table, slots, as_of, findings
-        bases = [slot.base for slot in slots]
-        let = [r for r in bases if not r.vacant and not r.is_future(as_of) and (r.rent or 0) > 0]
-        self.comparables = _Comparables(let or [r for r in bases if r.rent or r.market_rent])
-        self.sizes: dict[Letting, list[float]] = defaultdict(list)
+        self.sizes: dict[Letting, list[float]] = defaultdict(list)  # of each that holds a unit
         for slot in slots:
             for letting, record in slot.chain:
                 self.sizes[letting].append(abs(record.rent or 0.0))
 
+    @cached_property
+    def comparables(self) -> _Comparables:
+        bases = [slot.base for slot in self.slots]
+        let = [r for r in bases if not r.vacant and not r.is_future(self.as_of) and (r.rent or 0) > 0]
+        return _Comparables(let or [r for r in bases if r.rent or r.market_rent])
+
     def spaces(self) -> tuple[Space, ...]:
         groups: dict[object, list[Slot]] = defaultdict(list)
         for slot in self.slots:
-            groups[tuple(letting for letting, _ in slot.chain) or slot].append(slot)
+            groups[tuple([letting for letting, _ in slot.chain]) or slot].append(slot)
         spaces = []
-        used: Counter[str] = Counter()
+        used: dict[str, int] = {}
         for group in sorted(groups.values(), key=lambda group: len(group[0].chain)):
+            key = group[0].key
             if len(group) > 1:
                 group.sort(key=lambda slot: natural(slot.base.unit))
-            key = min(slot.key for slot in group)  # the part of a lease that no future lease takes keeps it
-            used[key] += 1
-            spaces.append(self._space(f"{key}/{used[key]}" if used[key] > 1 else key, group))
-        return tuple(sorted(spaces, key=lambda space: space.key))
+                key = min(slot.key for slot in group)  # the part that no future lease takes keeps it
+            count = used[key] = used.get(key, 0) + 1
+            spaces.append(self._space(f"{key}/{count}" if count > 1 else key, group))
+        return tuple(sorted(spaces, key=attrgetter("key")))
 
     def _space(self, key: str, group: list[Slot]) -> Space:
-        units = tuple(self._unit(slot) for slot in group)
-        lettings = [letting for letting, _ in group[0].chain]
+        units, chain, base = tuple(map(self._unit, group)), group[0].chain, group[0].base
         leases = []
-        for turn, letting in enumerate(lettings):
-            following = lettings[turn + 1].start if turn + 1 < len(lettings) else None
+        for turn, (letting, _) in enumerate(chain):
+            following = chain[turn + 1][0].start if turn + 1 < len(chain) else None
             leases.append(self._lease(letting, [slot.chain[turn][1] for slot in group], units, following))
-        base = group[0].base
-        name = ", ".join(dict.fromkeys(unit.name for unit in units if unit.name))
+        name = ", ".join(dict.fromkeys(u.name for u in units if u.name)) if len(units) > 1 else base.unit
         return Space(key, name or base.lease or base.tenant or "Vacant", base.property, units, tuple(leases))
 
     def _unit(self, slot: Slot) -> Unit:
         base = slot.base
-        records = [base, *(record for _, record in slot.chain)]
-
-        def first(name: str) -> float | None:
-            for record in records:
-                if (value := getattr(record, name)) is not None:
-                    return value
-            return None
-
-        rent = first("market_rent")
+        records = [base] if len(slot.chain) + bool(slot.vacancy) == 1 else [base, *(r for _, r in slot.chain)]
+        known = base if len(records) == 1 else _combined(records)
+        rent = known.market_rent
         if rent is None and not base.vacant and not base.is_future(self.as_of):
             rent = base.rent or next((rent for _, rent in base.steps if rent), 0.0)
         elif rent is None:
@@ -96,9 +108,8 @@ class SpaceBuilder:
             self.findings.add("guessed_rent", base)
         if rent is None or (rent < 0 and not slot.chain):
             self.table.fail(base.index, "rent", "there is no rent to let this unit at. Give a market rent.")
-        costs = first("holding_cost"), first("turnover_cost")
-        sector = next((record.sector for record in records if record.sector), "")
-        return Unit(base.unit, rent or 0.0, sector, base.area or first("area"), *costs, base.leasing)
+        costs = known.holding_cost, known.turnover_cost
+        return Unit(base.unit, rent or 0.0, known.sector, known.area, *costs, base.leasing)
 
     def _lease(
         self, letting: Letting, records: list[Record], units: tuple[Unit, ...], following: date | None
@@ -111,7 +122,7 @@ class SpaceBuilder:
             ]
             if not all(record.market_rent for record in records):
                 self.findings.add("guessed_rent", first)
-        elif all(record.rent is None for record in letting.records):
+        elif first.rent is None and all(record.rent is None for record in letting.records):
             self.findings.add("no_rent", first)
         if fsum(rents) < 0:
             negative = min(records, key=lambda record: record.rent or 0.0)
@@ -131,11 +142,8 @@ class SpaceBuilder:
             if end > following:
                 self.findings.add("overlap", first)
             end = following - DAY
-        charges = tuple(
-            Charge(rent, record.escalation or 0.0, record.steps, record.rent_free_until)
-            for rent, record in zip(rents, records, strict=True)
-        )
-        breaks = tuple(day for day in letting.breaks if not end or day < end)
+        charges = tuple(map(_charge, rents, records))
+        breaks = letting.breaks and tuple(day for day in letting.breaks if not end or day < end)
         return Lease(
             first.tenant_key, charges, first.lease, letting.start, end, breaks, letting.deposit * share
         )

@@ -2,7 +2,8 @@
 
 import re
 from collections import defaultdict
-from dataclasses import dataclass, field, replace
+from collections.abc import Set
+from dataclasses import dataclass, replace
 from datetime import date
 from math import fsum
 
@@ -21,7 +22,7 @@ class Slot:
     chain: list[tuple[Letting, Record]]
     vacancy: Record | None = None  # the row that lists it as vacant until a future lease
     key: str = ""
-    parts: set[str] = field(default_factory=set)
+    parts: Set[str] = frozenset()
 
     @property
     def base(self) -> Record:
@@ -33,7 +34,7 @@ def _parts(record: Record) -> set[str]:
     return {part.strip() for part in re.split(r"[,;&+]| and ", record.unit.casefold())} - {""}
 
 
-def _scaled(record: Record, share: float, parts: set[str]) -> Record:
+def _scaled(record: Record, share: float, parts: Set[str]) -> Record:
     """The part of a record that falls on some of its units."""
     if share == 1:
         return record
@@ -61,7 +62,7 @@ def arrange(
             if record.unit:
                 by_name[record.property, record.unit.casefold()].append(slot)
     dropped = _drop_stale(by_name, as_of, findings, skipped)
-    slots = [slot for slot in slots if slot not in dropped]
+    slots = [slot for slot in slots if slot not in dropped] if dropped else slots
     by_part: dict[tuple[str, str], list[Slot]] = defaultdict(list)
     for slot in slots if futures else ():
         _register(slot, _parts(slot.base), by_part)
@@ -71,7 +72,7 @@ def arrange(
     return slots
 
 
-def _register(slot: Slot, parts: set[str], by_part: dict[tuple[str, str], list[Slot]]) -> None:
+def _register(slot: Slot, parts: Set[str], by_part: dict[tuple[str, str], list[Slot]]) -> None:
     slot.parts = parts
     for part in parts:
         by_part[slot.base.property, part].append(slot)

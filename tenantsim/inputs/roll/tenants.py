@@ -70,17 +70,17 @@ def gather_tenants(
     tenants, rents = [], {}
     conflicts: dict[str, list[str]] = {"ratings": [], "PDs": []}
     for key, held in sorted(holdings.items()):
-        held = in_unit_order(held)
         name = aliased.get(key) or _usual_spelling(held)
-        ratings = list(dict.fromkeys(record.rating for record in held if record.rating))
-        pds = list(dict.fromkeys(record.pd for record in held if record.pd is not None))
-        for kind, found in (("ratings", ratings), ("PDs", pds)):
-            if len(found) > 1:
-                conflicts[kind].append(f"{name} has {' and '.join(map(str, found))}")
-        sector = next((record.sector for record in held if record.sector), "")
-        tenants.append(Tenant(key, name, ratings[0] if ratings else None, pds[0] if pds else None, sector))
+        rating, pd, sector = held[0].rating, held[0].pd, held[0].sector
+        if len(held) > 1:
+            ratings, pds, sectors = _credit_details(held)
+            for kind, found in (("ratings", ratings), ("PDs", pds)):
+                if len(found) > 1:
+                    conflicts[kind].append(f"{name} has {' and '.join(map(str, found))}")
+            rating, pd, sector = next(iter(ratings), None), next(iter(pds), None), next(iter(sectors), "")
+        tenants.append(Tenant(key, name, rating, pd, sector))
         if "|" not in key:
-            rents[name] = fsum(record.rent or 0 for record in held)
+            rents[name] = fsum([record.rent or 0 for record in held])
     warnings += [
         f"A tenant with several {kind} takes that of its first unit: {examples(found)}."
         for kind, found in conflicts.items()
@@ -95,8 +95,23 @@ def gather_tenants(
     return tuple(tenants), near
 
 
+def _credit_details(held: list[Record]) -> tuple[dict[str, None], dict[float, None], dict[str, None]]:
+    """A tenant's distinct ratings, PDs and sectors, each in the order of its units."""
+    ratings: dict[str, None] = {}
+    pds: dict[float, None] = {}
+    sectors: dict[str, None] = {}
+    for record in in_unit_order(held):
+        if record.rating:
+            ratings[record.rating] = None
+        if record.pd is not None:
+            pds[record.pd] = None
+        if record.sector:
+            sectors[record.sector] = None
+    return ratings, pds, sectors
+
+
 def _usual_spelling(held: list[Record]) -> str:
-    if len(held) == 1:
+    if len(held) == 1 or len({record.tenant for record in held}) == 1:
         return without_code(held[0].tenant)
     counts: Counter[str] = Counter()
     for name, count in Counter(record.tenant for record in held).items():

@@ -190,11 +190,12 @@ def _is_yearly(measure: str) -> bool:
 
 def read_leasing(table: Table) -> list[dict[str, float]]:
     """Each row's own [leasing] keys."""
-    keys = [key for key in LEASING_KEYS if key in table]
+    if not (keys := [key for key in LEASING_KEYS if key in table]):
+        return [{}] * len(table)
     columns = [table.fractions(key, table.readings(key, "rate")) for key in keys]
     checked: dict[tuple[float | None, ...], tuple[dict[str, float], list[tuple[str, str]]]] = {}
     rows = []
-    for index, values in enumerate(zip(*columns, strict=True) if keys else [()] * len(table)):
+    for index, values in enumerate(zip(*columns, strict=True)):
         if values not in checked:
             terms = {key: value for key, value in zip(keys, values, strict=True) if value is not None}
             checked[values] = terms, _faults(terms)

@@ -5,14 +5,16 @@ from bisect import bisect_left
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import accumulate
-from operator import add
+from operator import mul
 
 from tenantsim.inputs.grid import examples
+from tenantsim.inputs.roll.amounts import parse_amount
 from tenantsim.inputs.roll.layout import Kind, Line
 from tenantsim.inputs.roll.row_words import charge_kind, is_vacant
 from tenantsim.inputs.table import Table
 
 _LEVELS = 6  # of nested totals
+_GROUPINGS = _SECTION, _PROPERTY, _TENANT, _LEASE = range(4)
 _NEAR = 0.25
 _DOUBTFUL = (Kind.TOTAL, Kind.NAMED_LIKE_TOTAL, Kind.UNNAMED)
 
@@ -37,26 +39,31 @@ class _Sums:
     def __init__(self) -> None:
         self.running: list[tuple[float, ...]] = [(0.0,) * 5]
         self.rows: list[int] = []
-        self.marks = {"total": 0, "section": 0, "property": 0, "tenant": 0, "lease": 0, "record": 0}
-        self.groups: dict[str, object] = {}
+        self.marks = [0 for _ in _GROUPINGS]
+        self.groups: list[object] = [None for _ in _GROUPINGS]
+        self.last_record = self.last_total = 0
         self.openings: list[int] = []  # where the runs closed by earlier totals began
         self.closings: list[int] = []
         self.largest = 0.0  # since the last total
 
     def add(self, row: int, amount: float, *, vacant: bool, base: bool, head: bool) -> None:
-        parts = (amount, amount * (not vacant), amount * vacant, amount * base, amount * head)
-        self.running.append(tuple(map(add, self.running[-1], parts)))
+        every, let, empty, bases, heads = self.running[-1]
+        let, empty = (let, empty + amount) if vacant else (let + amount, empty)
+        self.running.append((every + amount, let, empty, bases + amount * base, heads + amount * head))
         self.rows.append(row)
-        self.largest = max(self.largest, amount)
+        if amount > self.largest:
+            self.largest = amount
 
-    def mark(self, **groups: object) -> None:
-        """Note where each kind of group last changed, since a total may start there."""
-        for kind, group in groups.items():
-            if group != "" and group != self.groups.get(kind):
-                self.marks[kind], self.groups[kind] = len(self.rows), group
+    def mark(self, *groups: object) -> None:
+        """Note where the section, property, tenant and lease changed, since a total may start there."""
+        count, marks, before = len(self.rows), self.marks, self.groups
+        for kind in _GROUPINGS:
+            if groups[kind] != before[kind] and groups[kind] != "":
+                marks[kind], before[kind] = count, groups[kind]
+        self.last_record = count
 
     def starts(self) -> list[int]:
-        marks = {0, *self.marks.values(), *self.openings[-_LEVELS:], *self.closings[-_LEVELS:]}
+        marks = {0, self.last_record, *self.marks, *self.openings[-_LEVELS:], *self.closings[-_LEVELS:]}
         return sorted(mark for mark in marks if mark < len(self.rows))
 
     def run_for(self, amount: float, least: float) -> int | None:
@@ -73,21 +80,22 @@ class _Sums:
         return amount > self.largest and any(abs(amount - summed) <= _NEAR * summed for summed in sums)
 
     def close(self, start: int | None) -> None:
-        start = self.marks["total"] if start is None else start
+        start = self.last_total if start is None else start
         while self.openings and self.openings[-1] >= start:
             self.openings.pop()
         self.openings.append(start)
         self.closings.append(len(self.rows))
-        self.marks["total"], self.largest = len(self.rows), 0.0
+        self.last_total, self.largest = len(self.rows), 0.0
 
 
 def settle_totals(table: Table, lines: list[Line], column: int) -> list[Total]:
     """Make each doubtful line a total or a record, by the sums of `column`. Gives the totals that differ."""
     if not any(line.kind in _DOUBTFUL for line in lines):
         return []
-    amounts = [amount or 0.0 for amount in table.numbers(column, kind="amount")]
+    amounts = [(n and n.with_point) or 0.0 for n in table.readings(column, "amount", parse_amount)]
     properties, leases, tenants, charges = map(table.text, ("property", "lease", "tenant", "charge"))
     has_units = "unit" in table or "lease" in table
+    vacancies = {"", *filter(is_vacant, set(tenants))} if "tenant" in table else set()
     sums, ahead = _Sums(), _Ahead(lines, amounts)
     unmatched, kept, dropped, heading = [], [], [], ""
     for index, (row, line, amount) in enumerate(zip(table.row_numbers, lines, amounts, strict=True)):
@@ -96,7 +104,7 @@ def settle_totals(table: Table, lines: list[Line], column: int) -> list[Total]:
             ends_group = (
                 is_last
                 or lines[index + 1].section != line.section
-                or (properties[index + 1] not in ("", sums.groups.get("property")))
+                or (properties[index + 1] not in ("", sums.groups[_PROPERTY]))
             )
             least = _shortest_run(line, has_units or ends_group or bool(sums.openings), is_last)
             start = sums.run_for(amount, least) if amount else None
@@ -117,14 +125,8 @@ def settle_totals(table: Table, lines: list[Line], column: int) -> list[Total]:
         tenant, charge, head = tenants[index], charges[index], line.kind is Kind.RECORD
         if head:
             line.property = heading or line.property
-            sums.mark(
-                section=line.section,
-                property=properties[index],
-                tenant=tenant,
-                lease=leases[index],
-                record=row,
-            )
-        vacant = head and "tenant" in table and (not tenant or is_vacant(tenant))
+            sums.mark(line.section, properties[index], tenant, leases[index])
+        vacant = head and tenant in vacancies
         sums.add(row, amount, vacant=vacant, base=not charge or charge_kind(charge) == "base", head=head)
     if dropped:
         table.warnings.append(
@@ -157,9 +159,9 @@ class _Ahead:
     """For totals that are printed above their rows."""
 
     def __init__(self, lines: list[Line], amounts: list[float]) -> None:
-        counts = [line.kind in (Kind.RECORD, Kind.MORE) for line in lines]
+        counts = [line.kind not in _DOUBTFUL for line in lines]
         self.amounts = amounts
-        self.sums = [0.0, *accumulate(a * c for a, c in zip(amounts, counts, strict=True))]
+        self.sums = [0.0, *accumulate(map(mul, amounts, counts))]
         self.stops = [*(index for index, counted in enumerate(counts) if not counted), len(lines)]
 
     def adds_up(self, index: int, least: float) -> bool:
