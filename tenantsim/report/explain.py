@@ -75,9 +75,8 @@ def _spaces(replay: Replay) -> Section:
     shown = sum(space.loss for space in replay.spaces[: explain_charts.ROWS])
     if len(rows) > explain_charts.ROWS and 0 < shown <= replay.loss:
         text = f"Of the {len(rows):,} spaces, these {explain_charts.ROWS} carry "
-        text += (
-            f"{formats.share(shown / replay.loss, 0)} of the loss. The workbook and spaces.csv have them all."
-        )
+        text += f"{formats.rough_share(shown / replay.loss)} of the loss. "
+        text += "The workbook and spaces.csv have them all."
         blocks.insert(0, text)
     return Section("Where the loss falls", blocks)
 

@@ -80,6 +80,11 @@ def share(value: SupportsFloat, places: int = 1) -> str:
     return _signed(x, f"{abs(x):,.{places}%}")
 
 
+def rough_share(value: float) -> str:
+    """For sentences: 28%, and never 0% for what is only small."""
+    return "under 1%" if 0 < value < 0.01 else share(value, 0)
+
+
 def number(value: SupportsFloat, digits: int = 4) -> str:
     x = float(value)
     tiny_or_huge = 0 < abs(x) < 1e-4 or 1e15 <= abs(x) < math.inf

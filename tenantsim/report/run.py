@@ -38,7 +38,7 @@ def _drivers(run: Run, tail: Shares) -> str:
     for kind in ("tenant", "property"):
         name = next((name for name in tail[kind] if name not in (VACANT, UNNAMED)), None)
         if name and len(tail[kind]) > 1 and 0 < tail[kind][name].value <= es * (1 + 1e-9):
-            share = formats.share(tail[kind][name].value / es, 0)
+            share = formats.rough_share(tail[kind][name].value / es)
             largest.append(f"the costliest {kind} is {formats.shorten(name, 60)}, with {share} of the loss")
     if len(largest) > 1:
         largest[1] = largest[1].removesuffix(" of the loss")

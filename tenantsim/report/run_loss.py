@@ -90,7 +90,7 @@ def concentration(tenants: Mapping[str, Estimate], whole: Estimate, of: str) -> 
         text += f" Space that nobody has signed for is shown as {VACANT}."
     named = [loss.value for name, loss in tenants.items() if name != VACANT]
     if len(named) > 5 and 0 < sum(named[:5]) <= whole.value:
-        five = formats.share(sum(named[:5]) / whole.value, 0)
+        five = formats.rough_share(sum(named[:5]) / whole.value)
         return f"Five of the {len(named):,} tenants carry {five} of {of}. {text}"
     return text
 

@@ -53,9 +53,9 @@ def expiry_profile(portfolio: Portfolio, years: int) -> Section:
     if exits[peak]:
         text += (
             f"The most exposed year is the one from {formats.day(starts[peak])}, when tenants paying "
-            f"{formats.share(exits[peak] / total, 0)} of the rent first become free to leave. "
+            f"{formats.rough_share(exits[peak] / total)} of the rent first become free to leave. "
         )
-    committed = formats.share(exits[-1] / total, 0) if exits[-1] else "none"
+    committed = formats.rough_share(exits[-1] / total) if exits[-1] else "none"
     text += f"Beyond the horizon, {committed} of the rent is still committed."
 
     ways = {"Expiry": expiry, "Break": option, "Holdover": holdover}

@@ -147,9 +147,11 @@ def _sobol(found: Sweep) -> list[str]:
         )
         for x in totals[:2]
     )
-    first = f"{_noun(ranked[0])} matters most: it has a part in {most} of the variance of the {noun}."
+    unsettled = totals[1].high >= totals[0].low
+    verb = "seems to matter" if unsettled else "matters"
+    first = f"{_noun(ranked[0])} {verb} most: it has a part in {most} of the variance of the {noun}."
     second = f"That share has a {sure}. Next comes {_noun(ranked[1])}, with {next_most} ({next_sure})."
-    if totals[1].high >= totals[0].low:
+    if unsettled:
         second += " The two intervals overlap, so their order is not settled; more samples would narrow them."
     return [first, second]
 

@@ -135,8 +135,17 @@ def _meaning(tail: Tail) -> str:
         )
         return f"Loss is the {what}, over {words.span(tail.setup.scenario)}."
     text = f"Loss is how far the portfolio's net income falls short of what {words.FULLY_LET}."
+    if cause := tail.question.cause:
+        text += f" This report counts only the part that comes from {words.CAUSES[cause].phrase}."
     rate = tail.setup.scenario.simulation.discount_rate
     return f"{text} It is discounted at {formats.probability(rate)} a year." if rate else text
+
+
+def _title(tail: Tail) -> str:
+    if tail.question.part:
+        return f"Extreme losses: {tail_words.debt_name(tail.question)}"
+    cause = tail.question.cause
+    return f"Extreme losses: {words.CAUSES[cause].label.lower()}" if cause else "Extreme losses"
 
 
 def tail_document(tail: Tail, source: Sequence[str] = commands.SAVED) -> Document:
@@ -156,9 +165,7 @@ def tail_document(tail: Tail, source: Sequence[str] = commands.SAVED) -> Documen
         closing.repeat(facts, portfolio=setup.portfolio, scenario=setup.scenario, command=again),
     ]
     return Document(
-        title=f"Extreme losses: {tail_words.debt_name(tail.question)}"
-        if tail.question.part
-        else "Extreme losses",
+        title=_title(tail),
         subtitle=words.subtitle(setup.portfolio),
         lead=[first, " ".join([*rest, _meaning(tail)])],
         figures=_key_figures(tail),

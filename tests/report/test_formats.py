@@ -52,6 +52,10 @@ def test_probabilities(chance, percent, odds):
     assert formats.one_in(chance) == odds
 
 
+def test_a_small_share_is_not_called_nothing():
+    assert [formats.rough_share(x) for x in (0, 0.0003, 0.284)] == ["0%", "under 1%", "28%"]
+
+
 def test_an_error_is_shown_unless_the_value_is_exact():
     assert formats.show_error(Estimate(5000, 120), "money", "£") == "±\u00a0£120"
     assert formats.show_error(Estimate(0.9, 1e-6), "share") == "±\u00a0<0.01%"
