@@ -5,11 +5,12 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
 from tenantsim.inputs.grid import counted, examples
-from tenantsim.inputs.matrix import rating_scale
+from tenantsim.inputs.matrix import class_index, rating_scale, unrated_mix
 from tenantsim.inputs.numbers import currency_in, measure_in
 from tenantsim.inputs.table import Cell, Document, Table, read_table
 from tenantsim.inputs.words import heading_words, plain
@@ -62,30 +63,19 @@ def is_book(document: Document, scenario: Scenario) -> bool:
 class _Ratings:
     """One-year PDs under a scenario's [credit] section."""
 
-    def __init__(self, credit: Credit) -> None:
-        scale = rating_scale(credit)
-        self.names, self._credit = scale.names, credit
-        self._pd = {name.casefold(): float(pd) for name, pd in zip(scale.names, scale.pd, strict=True)}
+    def __init__(self, credit: Credit, warnings: list[str]) -> None:
+        self.scale, self._credit, self._warnings = rating_scale(credit), credit, warnings
 
-    def _of_class(self, name: str, where: str) -> float:
-        if name.casefold() not in self._pd:
-            raise InputError(
-                f"{where}: the rating {name!r} is not among the classes {', '.join(self.names)}. "
-                "Use one of those, or add the class to credit.pd or to the matrix."
-            )
-        return self._pd[name.casefold()]
+    @cached_property
+    def _unrated(self) -> float:
+        return math.fsum(unrated_mix(self.scale, self._credit, self._warnings) * self.scale.pd)
 
     def pd(self, own: float | None, rating: str | None, where: str) -> float:
         if own is not None:
             return min(own * self._credit.pd_scale, 1.0)
-        if rating is not None:
-            return self._of_class(rating, where)
-        mix = self._credit.unrated
-        if mix == "uniform" or len(self.names) == 1:
-            mix = dict.fromkeys(self.names, 1.0)
-        shares = {mix: 1.0} if isinstance(mix, str) else mix
-        weighted = (share * self._of_class(name, "credit.unrated") for name, share in shares.items())
-        return math.fsum(weighted) / math.fsum(shares.values())
+        return (
+            self._unrated if rating is None else float(self.scale.pd[class_index(self.scale, rating, where)])
+        )
 
 
 def book_of_tenants(portfolio: Portfolio, scenario: Scenario) -> Book:
@@ -99,19 +89,21 @@ def book_of_tenants(portfolio: Portfolio, scenario: Scenario) -> Book:
         raise InputError(
             f"No lease is running on {portfolio.as_of}, so no tenant can default. Check --as-of."
         )
-    ratings, seen, names = _Ratings(scenario.credit), Counter[str](), []
+    warnings = list(portfolio.warnings)
+    ratings, seen, names = _Ratings(scenario.credit, warnings), Counter[str](), []
     for tenant in tenants:
         seen[tenant.name] += 1
         names.append(tenant.name if seen[tenant.name] == 1 else f"{tenant.name} ({seen[tenant.name]})")
+    pds = [ratings.pd(tenant.pd, tenant.rating, f"tenant {tenant.name}") for tenant in tenants]
     return Book(
         names=tuple(names),
-        pd=np.array([ratings.pd(tenant.pd, tenant.rating, f"tenant {tenant.name}") for tenant in tenants]),
+        pd=np.array(pds),
         exposure=np.array([round(math.fsum(rents[tenant.key]), 6) for tenant in tenants]),
         lgd=np.ones(len(tenants)),
         loadings=np.zeros((len(tenants), 0)),
         currency=portfolio.currency,
         as_of=portfolio.as_of,
-        warnings=portfolio.warnings,
+        warnings=tuple(warnings),
         reading=portfolio.reading,
     )
 
@@ -144,8 +136,8 @@ def _loadings(table: Table, columns: Mapping[str, int], model: BookModel) -> Flo
 
 
 def _pds(table: Table, credit: Credit) -> Floats:
-    ratings, own = _Ratings(credit), table.shares("pd")
-    rated = table.ratings("rating", ratings.names) if None in own else [None] * len(table)
+    ratings, own = _Ratings(credit, table.warnings), table.shares("pd")
+    rated = table.ratings("rating", ratings.scale.names) if None in own else [None] * len(table)
     pds, unrated = np.zeros(len(table)), 0
     for index, (pd, rating, label) in enumerate(zip(own, rated, table.cells("rating"), strict=True)):
         if pd is None and label == "":

@@ -2,7 +2,6 @@
 
 import gc
 import warnings
-from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import date, datetime
@@ -20,11 +19,13 @@ from tenantsim.inputs.roll.currency import currency_of
 from tenantsim.inputs.roll.fields import Fields, assign_fields
 from tenantsim.inputs.roll.findings import Findings
 from tenantsim.inputs.roll.folding import Folder
-from tenantsim.inputs.roll.layout import Classifier, Kind, Line
+from tenantsim.inputs.roll.layout import Classifier
 from tenantsim.inputs.roll.leases import group_leases
+from tenantsim.inputs.roll.lines import Kind, Line
+from tenantsim.inputs.roll.magnitudes import find_rates_per_area
 from tenantsim.inputs.roll.meanings import header_score, known_words
 from tenantsim.inputs.roll.records import Record, typed_rows
-from tenantsim.inputs.roll.rent_choice import PER_YEAR, area_basis, find_rates_per_area, order_rents
+from tenantsim.inputs.roll.rent_choice import PER_YEAR, area_basis, order_rents
 from tenantsim.inputs.roll.row_words import is_in
 from tenantsim.inputs.roll.sections import apply_sections, carry_tenants, fill_merged
 from tenantsim.inputs.roll.spaces import SpaceBuilder
@@ -36,7 +37,7 @@ from tenantsim.inputs.roll.unnamed_columns import infer_fields
 from tenantsim.inputs.roll.valuation_date import stated_date
 from tenantsim.inputs.rows import row_text
 from tenantsim.inputs.table import Table, choose_sheet
-from tenantsim.inputs.words import says
+from tenantsim.inputs.words import says, usual_spellings
 from tenantsim.model.errors import InputError, TenantsimWarning
 from tenantsim.model.portfolio import Portfolio, Reading
 from tenantsim.model.settings import PortfolioSettings
@@ -237,9 +238,6 @@ def _unify_properties(records: list[Record], findings: Findings) -> None:
     for record in nowhere if len(nowhere) < len(records) else ():
         findings.add("no_property", record)
     for field in ("property", "sector"):
-        spellings = defaultdict(list)
-        for name, count in Counter(map(attrgetter(field), records)).items():
-            spellings[name.casefold()].append((-count, name))
-        usual = {name: min(alike)[1] for alike in spellings.values() if len(alike) > 1 for _, name in alike}
+        usual = usual_spellings(map(attrgetter(field), records))
         for record in records if usual else ():
             setattr(record, field, usual.get(getattr(record, field), getattr(record, field)))

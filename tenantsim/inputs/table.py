@@ -152,9 +152,14 @@ def _match(header: Header, names: Mapping[str, Sequence[str]]) -> dict[str, int]
     return {own: found[own] for own in names if own in found}
 
 
+def _is_rule(cell: Cell) -> bool:
+    return isinstance(cell, str) and not cell.strip("-–—=_*` ")
+
+
 def _drop_furniture(table: Table) -> None:
     reasons = {index: "repeated header" for index, row in enumerate(table.rows) if table.is_header_row(row)}
-    for index in reversed(range(len(table))):
+    reasons |= {index: "rule" for index, row in enumerate(table.rows) if all(map(_is_rule, row))}
+    for index in (index for index in reversed(range(len(table))) if reasons.get(index) != "rule"):
         cells = [cell for cell in table.rows[index] if cell != ""]
         label = as_text(cells[0])
         if _TOTAL.fullmatch(plain(label)) and all(map(is_value, cells[1:])):

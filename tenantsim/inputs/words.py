@@ -3,6 +3,7 @@
 import re
 import tomllib
 import unicodedata
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from functools import cache, lru_cache
 from importlib.resources import files
@@ -92,3 +93,12 @@ def is_blank(text: str) -> bool:
 @cache
 def _blanks() -> frozenset[str]:
     return frozenset(["", *(word.lower().strip(".") for word in vocabulary("values")["blank"])])
+
+
+def usual_spellings(names: Iterable[str]) -> dict[str, str]:
+    """For each name that is also written with other case or punctuation, its commonest spelling."""
+    spellings = defaultdict(list)
+    for name, count in Counter(names).items():
+        key = re.sub(r"[-.,_ ]+", " ", unicodedata.normalize("NFKC", name).casefold()).strip()
+        spellings[key].append((-count, name))
+    return {name: min(alike)[1] for alike in spellings.values() if len(alike) > 1 for _, name in alike}

@@ -105,3 +105,12 @@ def test_a_tenant_is_exposed_for_a_years_rent_on_its_running_leases():
     book = book_of_tenants(ts.read_rent_roll(roll, as_of="2026-01-01"), ts.Scenario())
     assert dict(zip(book.names, book.exposure, strict=True)) == {"Acme": 3600, "Roe": 600}
     assert sorted(book.pd) == pytest.approx([(B + BB) / 2, B], rel=1e-3)
+
+
+def test_rules_and_rows_of_dashes_are_passed_over(read):
+    assert read("```\nname,pd,exposure\n,-,-\nA,0.1,5\n```\n").names == ("A",)
+
+
+def test_the_unrated_mix_gives_way_to_a_scale_without_its_classes(read):
+    book = read("name,rating,exposure\nA,NR,5\n", **{"credit.pd": {"A": 0.01, "B": 0.04}})
+    assert book.pd == pytest.approx([0.04]) and any("rated B" in warning for warning in book.warnings)

@@ -331,3 +331,21 @@ def test_subtotals_of_one_row_and_of_areas_alone(tmp_path, label, header, total)
 def test_words_in_a_rent_column_that_has_a_total(tmp_path):
     portfolio = read_text(tmp_path, "unit,tenant,annual_rent\n1,Ash,10\n2,,Vacant\nTotal,,10\n")
     assert (portfolio.totals["vacant"], rents(portfolio)) == (1, {"Ash": 10})
+
+
+def test_a_whole_building_as_a_unit_called_total(tmp_path):
+    text = "property,unit,tenant,end,annual_rent\nQuay,1,Ash,2030-01-31,10\nMill,Gesamt,Elm,2030-01-31,10\n"
+    assert rents(read_text(tmp_path, text)) == {"Ash": 10, "Elm": 10}
+
+
+@pytest.mark.parametrize(
+    "rows, total",
+    [("1,L1,Ash,2030-01-31,10\n,,Ash,,10", 20), (",L1,Ash,2030-01-31,10\n,L1,,,20\n,L1,,,10", 40)],
+)
+def test_more_rent_that_happens_to_equal_a_row_above(tmp_path, rows, total):
+    assert rents(read_text(tmp_path, f"unit,lease,tenant,end,annual_rent\n{rows}\n")) == {"Ash": total}
+
+
+def test_a_rent_roll_without_units_goes_on_under_another_table(tmp_path):
+    text = "Tenant,End,Annual Rent\nAsh,2030-01-31,10\nSummary,Area,Rent\nShops,50,10\nElm,2030-01-31,20\n"
+    assert rents(read_text(tmp_path, text)) == {"Ash": 10, "Elm": 20}

@@ -251,6 +251,7 @@ def test_a_remark_after_a_name_is_a_near_match(tmp_path, name):
     [
         ("Tenant,RSF,Base Rent\nAsh,4000,25.00", 100_000),
         ("Tenant,RSF,Annual Rate\nAsh,400,125", 50_000),
+        ("Tenant,Area,Rent\nAsh,40000,50", 50),
         ("Tenant,RSF,Annual Rent\nAsh,4000,25", 25),
         ("Mieter,Fläche m²,Miete €/m²\nAsh,100,12.5", 15_000),
         ("Tenant,Rent,Period\nAsh,100,Fortnightly", 2600),
@@ -259,6 +260,9 @@ def test_a_remark_after_a_name_is_a_near_match(tmp_path, name):
         ("Rent is paid quarterly\nTenant,Rent\nAsh,100", 100),
         ("All figures in £'000\nTenant,Annual Rent\nAsh,100", 100_000),
         ('"A site of £2,000,000"\nTenant,Annual Rent\nAsh,100', 100),
+        ("Tenant,Annual Rent\nAsh,100\n* Fit-out cost 50 TEUR", 100),
+        ("Tenant,Annual Rent\nAsh,100\nNote: amounts in TEUR", 100_000),
+        ("Sales in thousands\nTenant,Annual Rent\nAsh,100", 100),
         ("Tenant,Annual Rent excl. service charge\nAsh,100 + VAT", 100),
         ('Tenant,Rent\nAsh,"£50,000 p.a."', 50_000),
         ("Tenant,Passing Rent,Contracted Rent,Rent Free End\nAsh,0,200,30/06/2026", 200),
@@ -269,7 +273,7 @@ def test_what_a_rent_is_measured_in(tmp_path, text, expected):
 
 
 def test_a_small_market_rent_is_a_rate_and_a_small_annual_rent_is_doubted(tmp_path):
-    portfolio = read_text(tmp_path, "unit,area,Annual Rent,Market Rent\n1,4000,25,26\n")
+    portfolio = read_text(tmp_path, "unit,area,Annual Rent,Market Rent\n1,4000,25,26.00\n")
     assert space(portfolio, "1").market_rent == 104_000 and warned(portfolio, "very small for the areas")
 
 
@@ -278,6 +282,7 @@ def test_a_small_market_rent_is_a_rate_and_a_small_annual_rent_is_doubted(tmp_pa
     [
         ("Client,Trading Name", "Keel,Ash", "Keel,Elm", {"Ash", "Elm"}),
         ("First Name,Last Name", "Jo,Ash", "Jo,Elm", {"Jo Ash", "Jo Elm"}),
+        ("Tenant,First Name", "Ash,Jo", "Ash,Al", {"Ash"}),
         ("Partner,Fund", "Ash Ltd,One Ltd", "Elm Ltd,Two Ltd", {"Ash Ltd", "Elm Ltd"}),
     ],
 )
@@ -293,3 +298,8 @@ def test_a_header_states_the_order_of_dates(tmp_path):
 def test_two_lines_of_one_charge_are_reported(tmp_path):
     portfolio = read_text(tmp_path, "unit,tenant,charge,annual_rent\n1,Ash,rent,5\n,,rent,6\n")
     assert rents(portfolio) == {"Ash": 11} and warned(portfolio, "same charge code")
+
+
+def test_a_sector_is_spelt_one_way(tmp_path):
+    portfolio = read_text(tmp_path, "sector,annual_rent\nRetail Park,1\nRetail Park,2\nRETAIL-PARK.,3\n")
+    assert {each.sector for each in portfolio.spaces} == {"Retail Park"}

@@ -6,9 +6,10 @@ from itertools import zip_longest
 
 from tenantsim.inputs.grid import as_text
 from tenantsim.inputs.history.common import end_of_history, finish, meanings, open_table, words
+from tenantsim.inputs.roll.row_words import is_vacant
 from tenantsim.inputs.table import Document, Table
 from tenantsim.inputs.tenant_names import tenant_key
-from tenantsim.inputs.words import is_blank, plain
+from tenantsim.inputs.words import is_blank, plain, usual_spellings
 from tenantsim.model.errors import InputError
 from tenantsim.model.history import LeaseEvent, LeaseEvents
 from tenantsim.model.settings import MAX_YEARS, PortfolioSettings
@@ -43,8 +44,7 @@ def _event(outcome: str | None, sector: str, months: float | None = None, relet:
 
 def _sectors(table: Table) -> list[str]:
     names = table.text("sector")
-    spelling = {plain(name): name for name in reversed(names)}
-    return [spelling[plain(name)] for name in names]
+    return list(map(usual_spellings(names).get, names, names))
 
 
 def _is_flag_column(table: Table, column: str) -> bool:
@@ -140,14 +140,15 @@ def _from_events(table: Table, as_of: date | None) -> list[LeaseEvent]:
 def _from_tenancies(table: Table, as_of: date | None) -> list[LeaseEvent]:
     """A lease that the same tenant follows was renewed. Any other left a void, until the next one began."""
     units = list(zip(table.text("property"), table.text("unit", required=True), strict=True))
-    tenants = [tenant_key(name) for name in table.text("tenant", required=True)]
+    names = table.text("tenant", required=True)
+    tenants = list(map(tenant_key, names))
     starts, ends = table.dates("start", required=True), table.dates("end", month_end=True)
     vacated, outcomes, sectors = table.dates("vacated"), _outcomes(table), _sectors(table)
     table.raise_problems()
     as_of = end_of_history(table, as_of, starts)
     lettings = defaultdict(list)
     for index, (unit, start) in enumerate(zip(units, starts, strict=True)):
-        if start and tenants[index] not in ("vacant", "void", "empty"):
+        if start and not is_vacant(names[index], has_lease=True):
             lettings[plain(unit[0]), plain(unit[1])].append((start, index))
     events, early = [], 0
     for leases in map(sorted, lettings.values()):

@@ -13,8 +13,9 @@ from tenantsim.inputs.numbers import (
     parse_number,
 )
 from tenantsim.inputs.roll.fields import Fields
+from tenantsim.inputs.roll.magnitudes import stated_scale
 from tenantsim.inputs.roll.meanings import RENT_NAMES, Match
-from tenantsim.inputs.roll.rent_choice import PER_YEAR, area_basis, period_of, stated_scale
+from tenantsim.inputs.roll.rent_choice import PER_YEAR, area_basis, period_of
 from tenantsim.inputs.roll.row_words import charge_kind, is_vacant
 from tenantsim.inputs.table import Table
 from tenantsim.inputs.words import phrases, plain, says

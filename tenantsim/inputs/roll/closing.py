@@ -2,7 +2,8 @@
 
 from tenantsim.inputs.grid import as_text, examples
 from tenantsim.inputs.headers import is_value
-from tenantsim.inputs.roll.layout import UNIT_NUMBER, Kind, Line
+from tenantsim.inputs.roll.layout import UNIT_NUMBER
+from tenantsim.inputs.roll.lines import Kind, Line
 from tenantsim.inputs.roll.row_words import is_vacant
 from tenantsim.inputs.rows import row_text
 from tenantsim.inputs.table import Table
@@ -23,7 +24,9 @@ def mark_closing_summary(table: Table, lines: list[Line]) -> None:
 
     def is_lease(index: int) -> bool:
         tenant, unit, *others = marks(index)
-        return bool(any(others) or UNIT_NUMBER.fullmatch(unit) or (unit and _is_name(tenant)))
+        return bool(
+            any(others) or UNIT_NUMBER.fullmatch(unit) or (unit and (_is_name(tenant) or is_vacant(tenant)))
+        )
 
     records = (index for index in reversed(range(len(lines))) if lines[index].kind is Kind.RECORD)
     last = next(filter(is_lease, records), None)

@@ -65,6 +65,8 @@ def assign_fields(table: Table, overrides: Mapping[str, str]) -> Fields:
         lease = fields["lease"][0]
         if lease.words in ("lease", "contract", "vertrag") and _holds_names(samples.get(lease.column, [])):
             fields["tenant"], fields["lease"] = [lease], []
+    if not any(phrases("headers", "surnames").is_in(match.words) for match in fields["tenant"]):
+        fields["first_name"] = []  # a contact's
     if fields["tenant"] and fields["tenant"][0] in owners:
         table.warn(fields["tenant"][0].column, "was taken as the tenant; if it is the landlord, rename it so")
     _report_doubts(table, fields, [match for match in matches if match.column not in taken])

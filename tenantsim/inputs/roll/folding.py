@@ -7,7 +7,7 @@ from itertools import pairwise
 from tenantsim.inputs.grid import as_text, examples, quoted
 from tenantsim.inputs.roll import terms
 from tenantsim.inputs.roll.findings import Findings
-from tenantsim.inputs.roll.layout import Kind, Line
+from tenantsim.inputs.roll.lines import Kind, Line
 from tenantsim.inputs.roll.records import Record
 from tenantsim.inputs.roll.row_words import charge_kind, is_all, is_ditto, is_vacant
 from tenantsim.inputs.table import Table

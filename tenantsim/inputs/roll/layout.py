@@ -2,8 +2,6 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
-from enum import Enum, auto
 from functools import cache
 
 import numpy as np
@@ -12,41 +10,24 @@ from numpy.typing import NDArray
 from tenantsim.inputs.grid import Cell, as_text
 from tenantsim.inputs.headers import Header, is_value
 from tenantsim.inputs.roll.fields import Fields, is_dated
+from tenantsim.inputs.roll.lines import IDENTITY, OPTION, OTHER_HEADER, OTHER_TABLE, Kind, Line
 from tenantsim.inputs.roll.meanings import header_score, known_words
 from tenantsim.inputs.roll.rent_choice import area_basis
-from tenantsim.inputs.roll.row_words import is_all, is_charge_line, is_in, is_option, is_vacant, section_label
+from tenantsim.inputs.roll.row_words import (
+    charge_kind,
+    is_all,
+    is_charge_line,
+    is_in,
+    is_option,
+    is_vacant,
+    section_label,
+)
+from tenantsim.inputs.roll.total_labels import TotalLabels
 from tenantsim.inputs.rows import Column, row_text
 from tenantsim.inputs.table import Table
 from tenantsim.inputs.words import heading_words, phrases, plain, says
 
-OTHER_HEADER, OTHER_TABLE, OPTION = "header", "part of another table", "an option, not a signed term"
 UNIT_NUMBER = re.compile(r"((unit|suite|shop|ste|flat) )?(\w{0,3}[-. ]?\d+\w?|[a-z])", re.IGNORECASE)
-_IDENTITY = ("property", "unit", "lease", "tenant")
-
-
-class Kind(Enum):
-    RECORD = auto()
-    MORE = auto()  # continues the record above
-    TOTAL = auto()
-    NAMED_LIKE_TOTAL = auto()  # Total Fitness, or the total of Fitness: the sums decide
-    UNNAMED = auto()  # an amount that belongs to no one: a total, or a vacant unit
-    HEADING = auto()
-    OTHER = auto()
-
-
-@dataclass(slots=True)
-class Line:
-    """What a row is, and what the section rows above it say."""
-
-    kind: Kind
-    label: str = ""  # of a total or a heading, or why the row is left out
-    is_bare: bool = False  # it lacks the identifiers and dates that records have in this file
-    is_hunch: bool = False  # nothing in its label says total
-    adds_up: str = ""  # the label of a total, once its rows are known to come to it
-    property: str = ""
-    sector: str = ""
-    tenant: str = ""
-    section: int = 0
 
 
 class Classifier:
@@ -60,16 +41,15 @@ class Classifier:
         self.terms = [self.place[field] for field in ("start", "end") if field in self.place]
         details = ("step_date", "step_rent", "rent_start", "break", "charge")
         self.details = [match.column for field in details for match in fields[field]]
+        self.statuses = table.names("status")
         self.titles = set(table.titles)
-        self.names: set[str] = set()  # of the properties, sections and tenants so far
         self.usual = self._usual_fields()
         self.in_other_table = False
-        self.headings: set[str] = set()
-        self.above, self.tenant_above = Kind.OTHER, ""
+        self.totals = TotalLabels(self.place, self.rents, self.usual)
 
     def _usual_fields(self) -> set[str]:
         """The identifying fields that the file's records tend to have."""
-        filled, dated = {field: self._filled([field]) for field in _IDENTITY}, self._filled(self.terms)
+        filled, dated = {field: self._filled([field]) for field in IDENTITY}, self._filled(self.terms)
         counts = {field: rows.sum() for field, rows in filled.items()} | {"dates": dated.sum()}
         usual = {field for field, count in counts.items() if count > max(counts.values()) / 2}
         if counts["dates"]:  # headings and subtotals may outnumber the leases
@@ -77,34 +57,25 @@ class Classifier:
         return usual
 
     def classify(self) -> list[Line]:
-        table, lines = self.table, list[Line]()
-        names = [table.names(field) for field in _IDENTITY]
-        totals = {
-            name for name in {*names[1], *names[2]} if not name[-1:].isdigit() and is_all(name, "total")
-        }
-        columns = zip(
-            self._dated(),
-            self._filled(self.rents),
-            *names,
-            strict=True,
-        )
+        lines: list[Line] = []
+        names = [self.table.names(field) for field in IDENTITY]
+        sums = {name for name in {*names[1], *names[2]} if not name[-1:].isdigit() and is_all(name, "total")}
+        columns = zip(self._dated(), self._filled(self.rents), *names, strict=True)
         for index, (dated, has_rent, property, unit, lease, tenant) in enumerate(columns):
-            if (unit in totals or lease in totals) and has_rent and not self.in_other_table:
-                line = Line(Kind.TOTAL, unit if unit in totals else lease)
-            elif dated and has_rent and tenant and (unit or lease):
-                line = Line(Kind.RECORD)
-            else:
+            if not (dated and has_rent and tenant and (unit or lease)):
                 texts = {"property": property, "unit": unit, "lease": lease, "tenant": tenant}
-                line = self._classify_other(index, texts, dated, lines[-1] if lines else None)
-            if line.kind is Kind.RECORD and self.in_other_table:
+                line = self._classify_other(index, texts, dated)
+                if line.kind is Kind.MORE and lines and lines[-1].label == OPTION:
+                    line = Line(Kind.OTHER, OPTION)
+            elif unit in sums or lease in sums:
+                line = self.totals.in_place_of_a_unit(unit or lease, tenant)
+            else:
+                line = Line(Kind.RECORD)
+            if self.in_other_table and line.kind is Kind.RECORD:
                 self._leave_other_table(lines)
-            if line.kind is Kind.RECORD:
-                self.names.update((property, tenant))
-            elif line.kind is Kind.HEADING:
-                self.names.update((property, tenant, line.label.rpartition(":")[2].strip()))
-                self.headings.add(line.label)
-            self.above, self.tenant_above = line.kind, tenant
+            self.totals.note(line, property, tenant)
             lines.append(line)
+        self.totals.finish()
         return lines
 
     def _filled(self, columns: Iterable[Column]) -> NDArray[np.bool_]:
@@ -120,29 +91,27 @@ class Classifier:
         pairs = zip(self.table.cells("start"), self.table.cells("end"), strict=True)
         return [is_term(start) or is_term(end) for start, end in pairs]
 
-    def _classify_other(self, index: int, texts: dict[str, str], dated: bool, above: Line | None) -> Line:
+    def _classify_other(self, index: int, texts: dict[str, str], dated: bool) -> Line:
         """A row that is not plainly a lease."""
         row = self.table.rows[index]
         if self.table.is_header_row(row):
             self.in_other_table = False
             return Line(Kind.OTHER, "repeated header")
-        if self.in_other_table and not self._resumes(row, texts):
+        if self.in_other_table and not self._resumes(row, texts, dated):
             return Line(Kind.OTHER, OTHER_TABLE)
-        if not (texts["unit"] or texts["lease"]):
-            labels = [texts["tenant"]] if texts["tenant"] else [c for c in row if c and isinstance(c, str)]
-            if any(map(is_option, labels)):
-                return Line(Kind.OTHER, OPTION)
-        line = self._classify_closely(index, texts, dated)
-        return (
-            Line(Kind.OTHER, OPTION) if line.kind is Kind.MORE and above and above.label == OPTION else line
-        )
+        may_be_option = self.usual & {"unit", "tenant"} and not (texts["unit"] or texts["lease"])
+        if may_be_option and is_option(texts["tenant"] or as_text(next(c for c in row if c != ""))):
+            return Line(Kind.OTHER, OPTION)
+        return self._classify_closely(index, texts, dated)
 
-    def _resumes(self, row: list[Cell], texts: dict[str, str]) -> bool:
-        """Whether a row without dates, under another table, is one of the rent roll's again."""
-        tenant = texts["tenant"]
-        if not (tenant and UNIT_NUMBER.fullmatch(texts["unit"])) or is_value(tenant):
+    def _resumes(self, row: list[Cell], texts: dict[str, str], dated: bool) -> bool:
+        """Whether a row under another table is one of the rent roll's again."""
+        tenant, has_rent = texts["tenant"], any(is_value(row[column]) for column in self.rents)
+        if not tenant or is_value(tenant):
             return False
-        return is_vacant(tenant) or ("dates" not in self.usual and any(is_value(row[c]) for c in self.rents))
+        if UNIT_NUMBER.fullmatch(texts["unit"]):
+            return is_vacant(tenant) or (has_rent and "dates" not in self.usual)
+        return dated and has_rent and "unit" not in self.usual and charge_kind(tenant) != "base"
 
     def _leave_other_table(self, lines: list[Line]) -> None:
         """The row before the rent roll goes on may be the heading of its next section."""
@@ -150,7 +119,7 @@ class Classifier:
         cells = [cell for cell in self.table.rows[len(lines) - 1] if cell != ""]
         if len(cells) == 1 and not is_value(cells[0]):
             lines[-1] = Line(Kind.HEADING, as_text(cells[0]))
-            self.names.add(lines[-1].label)
+            self.totals.note(lines[-1], "", "")
 
     def _classify_closely(self, index: int, texts: dict[str, str], dated: bool) -> Line:
         row = self.table.rows[index]
@@ -162,7 +131,7 @@ class Classifier:
         amount = any(column in cells and is_value(cells[column]) for column in self.rents)
         if not amount and (furniture := self._furniture(index, cells, texts, dated)):
             return furniture
-        if total := self._total(cells, texts, dated):
+        if total := self.totals.labelled(cells, texts, dated):
             return total
         own = {field for field, text in texts.items() if text} | ({"dates"} if dated else set())
         tenant = texts["tenant"]
@@ -172,11 +141,9 @@ class Classifier:
             if is_all(tenant, "base_line"):
                 return Line(Kind.MORE)
         is_summable = amount or (self.is_rate and is_value(cells.get(self.place["area"], "")))
-        if is_summable and not dated and (doubtful := self._unlabelled_total(row, texts)):
+        if is_summable and not dated and (doubtful := self.totals.unlabelled(row, texts)):
             return doubtful
-        if own & {"unit", "lease", "tenant"} or is_vacant(
-            as_text(cells.get(self.place.get("status", -1), ""))
-        ):
+        if own & {"unit", "lease", "tenant"} or is_vacant(self.statuses[index]):
             return Line(Kind.RECORD)
         if not self.usual & {"unit", "lease", "tenant"} and (
             dated or ("property" in own and "dates" not in self.usual)
@@ -191,28 +158,6 @@ class Classifier:
         if any(column in cells for column in self.rents):
             return Line(Kind.RECORD)  # its rent is unreadable, and will be reported
         return Line(Kind.OTHER, "no unit, tenant or rent")
-
-    def _unlabelled_total(self, row: list[Cell], texts: dict[str, str]) -> Line | None:
-        """A row with an amount and no dates that may be a total, though it does not say so."""
-        label = texts["tenant"] or texts["unit"]
-        if _is_count(label) or (label in self.headings and self.above is not Kind.HEADING):
-            return Line(Kind.NAMED_LIKE_TOTAL, label, is_bare=True, is_hunch=True)
-        if (
-            label
-            and label == self.tenant_above
-            and "unit" in self.usual
-            and not (texts["unit"] or texts["lease"])
-        ):
-            return Line(Kind.NAMED_LIKE_TOTAL, label, is_bare=True, is_hunch=True)
-        if texts["tenant"] or "tenant" not in self.usual:
-            return None
-        if not label and re.fullmatch(r"\*+", as_text(row[0])):  # as SAP marks its subtotals
-            return Line(Kind.NAMED_LIKE_TOTAL, as_text(row[0]), is_bare=True, is_hunch=True)
-        if texts["lease"]:
-            return None if label else Line(Kind.NAMED_LIKE_TOTAL, texts["lease"], is_hunch=True)
-        if label and (label in self.names or not re.search(r"\d", label)):
-            return Line(Kind.NAMED_LIKE_TOTAL, label, is_bare=label in self.names, is_hunch=True)
-        return None
 
     def _furniture(
         self, index: int, cells: dict[int, Cell], texts: dict[str, str], dated: bool
@@ -283,62 +228,10 @@ class Classifier:
         self.in_other_table = True
         return True
 
-    def _total(self, cells: dict[int, Cell], texts: dict[str, str], dated: bool) -> Line | None:
-        last = max(*self.rents, *(self.place.get(field, 0) for field in (*_IDENTITY, "charge")))
-        for column, label in cells.items():
-            if column > last or not isinstance(label, str):
-                continue
-            words = plain(label)
-            is_summary = phrases("rows", "summary").begins(words)
-            if not (is_summary or phrases("rows", "total").is_in(words)):
-                continue
-            rest = phrases("rows", "summary").removed_from(phrases("rows", "total").removed_from(words))
-            is_pure = not re.search(
-                r"[^\W\d]", phrases("rows", "beside_total").removed_from(rest).replace("pct", "")
-            )
-            own = {f for f, text in texts.items() if text and self.place[f] != column and f != "property"}
-            own -= (
-                {"tenant"}
-                if (texts["tenant"] in self.names and is_pure) or is_value(texts["tenant"])
-                else set()
-            )
-            if is_summary:
-                if is_pure and not own and not dated:
-                    return Line(Kind.OTHER, "summary")
-                continue
-            is_tenant = column == self.place.get("tenant")
-            if column == self.place.get("charge") and is_pure:
-                return Line(Kind.TOTAL, label)
-            if dated and (own or not is_pure):
-                return None
-            if dated and is_tenant:
-                return Line(Kind.NAMED_LIKE_TOTAL, label)
-            if is_pure or ":" in label or is_in(label, "never_a_name") or self._names_something(label):
-                return Line(Kind.NAMED_LIKE_TOTAL if own and is_tenant else Kind.TOTAL, label)
-            if not own:
-                return Line(
-                    Kind.NAMED_LIKE_TOTAL,
-                    label,
-                    is_bare=not is_tenant or bool(self.usual - {"tenant", "property"}),
-                )
-        return None
-
-    def _names_something(self, label: str) -> bool:
-        """Whether a label is "total" beside the name of a property, section or tenant above."""
-        marks = [m for m in re.finditer(r"\w+(?: for| of)?", label) if is_all(m[0].split()[0], "total")]
-        rests = {(label[: mark.start()] + label[mark.end() :]).strip(" -–:,") for mark in marks}
-        return bool(rests & self.names - {""})
-
 
 def _is_term(cell: Cell) -> bool:
     """Whether a cell holds a lease's start or end."""
     return cell != "" and (is_dated(cell) or says(as_text(cell), "open_ended"))
-
-
-def _is_count(label: str) -> bool:
-    """As "12 tenants" and "4 units" are."""
-    count, _, rest = label.partition(" ")
-    return count.isdigit() and is_all(rest, "beside_total")
 
 
 def _is_header_text(text: str) -> bool:

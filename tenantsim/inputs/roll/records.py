@@ -9,7 +9,7 @@ from itertools import pairwise, starmap
 from tenantsim.inputs.roll import terms
 from tenantsim.inputs.roll.amounts import Amounts, Money
 from tenantsim.inputs.roll.fields import Fields
-from tenantsim.inputs.roll.layout import Kind, Line
+from tenantsim.inputs.roll.lines import Kind, Line
 from tenantsim.inputs.roll.meanings import Match
 from tenantsim.inputs.roll.rent_choice import area_basis, period_of
 from tenantsim.inputs.roll.row_words import charge_kind, is_ditto
@@ -61,9 +61,9 @@ def _names(table: Table, column: str, inherited: Sequence[str] = ()) -> list[str
     texts = set(names) - {""}
     if all(text.endswith(".0") and text[:-2].isdigit() for text in texts):
         names = [name[:-2] for name in names]  # whole numbers that were saved as floats
-    elif column == "tenant" and all(map(_NUMBERING.match, texts)):
+    elif column == "tenant" and len(texts) > 1 and all(map(_NUMBERING.match, texts)):
         names = [_NUMBERING.sub("", name) for name in names]
-    if column == "tenant" and "first_name" in table and "tenant" in table:
+    if column == "tenant" and "first_name" in table:
         names = [" ".join(filter(None, pair)) for pair in zip(table.names("first_name"), names, strict=True)]
     if any(inherited):
         names = [name or above for name, above in zip(names, inherited, strict=True)]

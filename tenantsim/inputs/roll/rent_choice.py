@@ -1,16 +1,11 @@
 """Choose the rent among several rent-like columns."""
 
-import re
-from collections.abc import Collection
-from math import inf
-from statistics import median
-
 from tenantsim.inputs.grid import Cell, as_text, column_letter, examples
 from tenantsim.inputs.numbers import Unreadable, measure_in, parse_number
 from tenantsim.inputs.roll.fields import Fields
-from tenantsim.inputs.roll.meanings import LOOSE, RENT_NAMES, Match
+from tenantsim.inputs.roll.meanings import LOOSE, Match
 from tenantsim.inputs.table import Table
-from tenantsim.inputs.words import phrases, plain
+from tenantsim.inputs.words import phrases
 from tenantsim.model.errors import InputError
 
 PER_YEAR = {"year": 1, "half-year": 2, "quarter": 4, "month": 12, "fortnight": 26, "week": 52}
@@ -86,7 +81,7 @@ def _total_of_parts(table: Table, rents: list[Match]) -> list[Match]:
         return []
 
     def size(match: Match) -> float:
-        return sum(map(_size, table.cells(match.column)[:200]))
+        return sum(map(rough_size, table.cells(match.column)[:200]))
 
     fitting = []
     for total in filter(_is_inclusive, whole):
@@ -96,44 +91,7 @@ def _total_of_parts(table: Table, rents: list[Match]) -> list[Match]:
     return sorted(fitting, key=size)[:1]
 
 
-def find_rates_per_area(table: Table, fields: Fields, chosen: Collection[str]) -> None:
-    """A rent of 25 for 4,000 sq ft is a rate, whatever its header leaves unsaid."""
-    if "area" not in table or "charge" in table or any(map(stated_scale, table.titles)):
-        return
-    for field in ("rent", "market_rent", "step_rent"):
-        is_chosen = field in chosen or (
-            field == "rent" and ("frequency" in table or RENT_NAMES.keys() & chosen)
-        )
-        if not is_chosen:
-            fields[field] = [_as_rate_if_small(table, match) for match in fields[field]]
-
-
-def _as_rate_if_small(table: Table, match: Match) -> Match:
-    if area_basis(match) or measure_in(match.words, "scale") or table.header(match.column) == "market_rent":
-        return match
-    rows = ((row[match.column], row[table.index("area")]) for row in table.rows[:200])
-    pairs = [pair for pair in ((_size(amount), _size(area)) for amount, area in rows) if all(pair)]
-    amount = median([amount for amount, _ in pairs] or [inf])
-    if amount >= 1000:
-        return match
-    ratio, is_called_rate = median(amount / area for amount, area in pairs), "rate" in match.words.split()
-    if ratio < 0.5 if is_called_rate else ratio < 0.05 and amount < 100 and not period_of(match):
-        table.warn(match.column, "is small and was taken as a rent per area; portfolio.columns settles it")
-        return match._replace(words=f"{match.words} per area")
-    if ratio < 0.05:
-        table.warn(
-            match.column, "is very small for the areas; if it is per area or in thousands, rename it so"
-        )
-    return match
-
-
-def stated_scale(line: str) -> int | None:
-    """The multiplier in "(dollars in thousands)" or "All figures in £'000"."""
-    scale = "1000" if re.search(r"[$£€] ?['’]?000\b", line) else measure_in(plain(line), "stated_scale")
-    return int(scale) if scale else None
-
-
-def _size(cell: Cell) -> float:
+def rough_size(cell: Cell) -> float:
     """A cell's larger reading, before the file's style is known; 0 if it has none."""
     if isinstance(cell, float):
         return max(cell, 0.0)

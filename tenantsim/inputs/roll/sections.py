@@ -3,8 +3,9 @@
 import re
 
 from tenantsim.inputs.grid import as_text, examples
+from tenantsim.inputs.headers import is_value
 from tenantsim.inputs.roll.fields import Fields
-from tenantsim.inputs.roll.layout import Kind, Line
+from tenantsim.inputs.roll.lines import Kind, Line
 from tenantsim.inputs.roll.row_words import is_all, is_vacant, section_label, titled_property
 from tenantsim.inputs.rows import row_text
 from tenantsim.inputs.table import Table
@@ -109,7 +110,7 @@ def carry_tenants(table: Table, lines: list[Line]) -> None:
         block = [index for index in range(start, stop) if lines[index].kind is Kind.RECORD]
         name, start = tenants[block[0]] if block else "", stop + 1
         if name and name in row_text(table.rows[stop]) and not any(tenants[index] for index in block[1:]):
-            for index in block[1:]:
+            for index in (index for index in block[1:] if is_value(table.cells("rent")[index])):
                 lines[index].tenant = name
 
 

@@ -7,7 +7,7 @@ from math import fsum
 from tenantsim.inputs.grid import Cell, Grid
 from tenantsim.inputs.headers import is_value
 from tenantsim.inputs.roll.fields import sample_cells
-from tenantsim.inputs.roll.layout import OTHER_HEADER, OTHER_TABLE, Kind, Line
+from tenantsim.inputs.roll.lines import OTHER_HEADER, OTHER_TABLE, Kind, Line
 from tenantsim.inputs.roll.meanings import header_matches
 from tenantsim.inputs.roll.records import Record, Step
 from tenantsim.inputs.roll.rent_choice import PER_YEAR, area_basis, period_of

@@ -4,12 +4,12 @@ import math
 from bisect import bisect_left
 from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import accumulate
+from itertools import accumulate, islice
 from operator import mul
 
 from tenantsim.inputs.grid import examples
 from tenantsim.inputs.roll.amounts import parse_amount
-from tenantsim.inputs.roll.layout import Kind, Line
+from tenantsim.inputs.roll.lines import Kind, Line
 from tenantsim.inputs.roll.row_words import charge_kind, is_vacant
 from tenantsim.inputs.table import Table
 
@@ -66,12 +66,17 @@ class _Sums:
         marks = {0, self.last_record, *self.marks, *self.openings[-_LEVELS:], *self.closings[-_LEVELS:]}
         return sorted(mark for mark in marks if mark < len(self.rows))
 
-    def run_for(self, amount: float, least: float) -> int | None:
-        """The start of a run of at least `least` rows, up to here, that adds up to `amount`."""
+    def run_for(self, amount: float, least: float, *, of_all: bool) -> int | None:
+        """The start of a run of at least `least` rows, up to here, that adds up to `amount`.
+
+        Unless the sum must be `of_all` its rows, it may be that of the let ones alone, and so on.
+        """
         for start in self.starts():
             count = len(self.rows) - start
             sums = (now - then for now, then in zip(self.running[-1], self.running[start], strict=True))
-            if count >= least and any(_agrees(amount, summed, count) for summed in sums):
+            if count >= least and any(
+                _agrees(amount, summed, count) for summed in islice(sums, 1 if of_all else None)
+            ):
                 return start
         return None
 
@@ -107,7 +112,11 @@ def settle_totals(table: Table, lines: list[Line], column: int) -> list[Total]:
                 or (properties[index + 1] not in ("", sums.groups[_PROPERTY]))
             )
             least = _shortest_run(line, has_units or ends_group or bool(sums.openings), is_last)
-            start = sums.run_for(amount, least) if amount else None
+            start = (
+                sums.run_for(amount, least, of_all=line.is_hunch and line.label == leases[index])
+                if amount
+                else None
+            )
             leads = start is None and least < 3 and ahead.adds_up(index, least)
             if start is not None or leads or _is_total_anyway(line, amount, sums, has_units, is_last):
                 if line.kind is Kind.NAMED_LIKE_TOTAL and not line.is_bare:

@@ -83,7 +83,10 @@ def _dates_the_lines(table: Table, fields: Fields, column: int) -> bool:
 def _are_tenants(header: str, cells: list[Cell]) -> bool:
     """Whether a column holds many different companies, and its header names no other party."""
     names = set(map(as_text, cells))
-    if phrases("headers", "fields.tenant.never").is_in(spelled(header)) or 2 * len(names) <= len(cells):
+    is_other = any(
+        phrases("headers", key).is_in(spelled(header)) for key in ("fields.tenant.never", "other_parties")
+    )
+    if is_other or 2 * len(names) <= len(cells):
         return False
     if phrases("headers", "maybe_tenant").is_all_of(spelled(header)):
         return not any(map(is_value, names))
