@@ -19,6 +19,7 @@ from tenantsim.model.estimate import Estimate
 from tenantsim.model.portfolio import Portfolio
 from tenantsim.model.scenario import Scenario, given_keys
 from tenantsim.model.version import FORMAT
+from tenantsim.rare import arguments
 from tenantsim.rare.credit import checks
 from tenantsim.rare.credit.assess import assess
 from tenantsim.rare.credit.figures import Figures, Request
@@ -153,10 +154,10 @@ def credit(
     )
     scenario = scenario or Scenario()
     if seed is not None:
-        scenario = scenario.replace({"simulation.seed": checks.seed(seed)})
+        scenario = scenario.replace({"simulation.seed": arguments.seed(seed)})
     request = Request(
         levels=sorted({checks.level(level) for level in _listed(levels)}) or _LEVELS,
-        losses={x: x for x in (checks.number("loss", loss) for loss in _listed(losses))},
+        losses={x: x for x in (arguments.number("loss", loss) for loss in _listed(losses))},
         paths=checks.count("paths", scenario.simulation.paths if paths is None else paths),
         seed=scenario.simulation.seed,
         progress=progress or (lambda done, total: None),

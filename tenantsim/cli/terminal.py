@@ -104,7 +104,7 @@ def announcing_compilation() -> Iterator[None]:
         def on_start(self, _: event.Event) -> None:
             if not self.announced:
                 self.announced = True
-                note("Compiling for this machine. This happens once; later runs start at once.")
+                note("Compiling for this machine. This happens once for each kind of job.")
 
         def on_end(self, _: event.Event) -> None:
             pass

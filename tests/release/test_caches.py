@@ -1,11 +1,14 @@
-"""Where compiled code goes when neither the install nor the home folder can be written."""
+"""Compiled code is kept, even when neither the install nor the home folder can be written."""
 
 import os
+import subprocess
+import sys
 import tempfile
 
 import pytest
 
 from tenantsim import _caches
+from tests.support.cli import EXAMPLE, ROOT
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="elsewhere a user always has a cache folder")
 
@@ -44,3 +47,11 @@ def test_a_folder_that_others_could_fill_is_not_used(room, tmp_path, fault):
         folder.mkdir()
         folder.chmod(0o777)
     assert room() == {}
+
+
+def test_a_later_run_does_not_compile():
+    command = [sys.executable, "-m", "tenantsim", "run", EXAMPLE, "--paths", "20", "--json"]
+    subprocess.run(command, capture_output=True, check=True, cwd=ROOT)
+    other = ["--years", "3", "--set", "dependence.theta=0.5", "--set", "market.rent_volatility=0.1"]
+    later = subprocess.run([*command, *other], capture_output=True, check=True, cwd=ROOT)
+    assert b"Simulating" in later.stderr and b"Compiling" not in later.stderr
