@@ -103,7 +103,7 @@ def parse_number(text: str) -> Number | None:
 
 def _usual_number(sign: str, whole: str, group: str | None, mark: str | None, cents: str | None) -> Number:
     """The short way for the commonest forms, such as $1,250.00 and 1.250."""
-    value = float(f"{whole.replace(group or ' ', '')}.{cents or 0}")
+    value = float(f"{whole.replace(group, '') if group else whole}.{cents or 0}")
     other = float(whole.replace(group, ".")) if group and not mark and whole.count(group) == 1 else None
     is_point = mark == "." if mark else group == ","
     return Number(value, other, False, sign) if is_point else Number(other, value, False, sign)

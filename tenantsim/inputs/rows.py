@@ -66,7 +66,7 @@ class Rows:
             return [""] * len(self)
         cells: list[Any] = self.cells(column)
         if (index := self.index(column)) not in self._renamed:
-            others = [cell for cell in set(cells) if not isinstance(cell, str) or is_blank(cell)]
+            others = [c for c in dict.fromkeys(cells) if not isinstance(c, str) or is_blank(c)]
             self._renamed[index] = {cell: "" if isinstance(cell, str) else as_text(cell) for cell in others}
         renamed = self._renamed[index]
         return cells if renamed.keys() <= {""} else list(map(renamed.get, cells, cells))

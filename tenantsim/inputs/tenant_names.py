@@ -8,7 +8,7 @@ from functools import cache, lru_cache
 from rapidfuzz.fuzz import ratio
 from rapidfuzz.process import cpdist
 
-from tenantsim.inputs.words import WORD, fold, phrases
+from tenantsim.inputs.words import WORD, Phrases, fold, phrases, vocabulary
 
 _SYSTEM_CODE = re.compile(
     r"(?:[(\[] ?#?(?:[a-z]{1,4}[-_ ]?)?\d{3,}[a-z]? ?[)\]]"  # (t0000011)
@@ -67,12 +67,15 @@ def tenant_key(name: str) -> str:
     return (_SPACE.sub("", stem) if _DIGIT.search(stem) else stem.replace(" ", "")) or name.casefold()
 
 
+@cache
+def _remarks() -> Phrases:
+    return Phrases([*vocabulary("tenants")["trading_as"], *vocabulary("rows")["insolvent"]])
+
+
 def _without_remarks(stem: str) -> str:
     """A stem without the trading name or the insolvency that follows it."""
-    for remarks in (phrases("tenants", "trading_as"), phrases("rows", "insolvent")):
-        if remarks.is_in(stem) and (remark := remarks.pattern.search(stem, 1)):
-            return _stem(stem[: remark.start()])
-    return stem
+    remark = _remarks().pattern.search(stem, 1) if _remarks().is_in(stem) else None
+    return _stem(stem[: remark.start()]) if remark else stem
 
 
 def near_matches(rents: Mapping[str, float]) -> dict[str, str]:

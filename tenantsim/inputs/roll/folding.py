@@ -9,7 +9,7 @@ from tenantsim.inputs.roll import terms
 from tenantsim.inputs.roll.findings import Findings
 from tenantsim.inputs.roll.lines import Kind, Line
 from tenantsim.inputs.roll.records import Record
-from tenantsim.inputs.roll.row_words import charge_kind, is_all, is_ditto, is_vacant
+from tenantsim.inputs.roll.row_words import charge_kind, dittos_among, is_all, is_vacant
 from tenantsim.inputs.table import Table
 from tenantsim.inputs.words import says
 
@@ -22,7 +22,7 @@ class Folder:
         self.codes = table.text("charge")
         self.statuses = table.text("status")
         self.rent_cells = table.cells("rent")
-        self.dittos = {name for name in set(table.names("tenant")) if is_ditto(name)}
+        self.dittos = dittos_among(set(table.names("tenant")))
         self.charged: set[tuple[Record, str, date | None]] = set()
         self.repeats = any(name in table for name in ("charge", "step_date", "rent_start"))
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from functools import cache
+from itertools import chain, filterfalse
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,12 +22,14 @@ from tenantsim.inputs.roll.row_words import (
     is_option,
     is_vacant,
     section_label,
+    those_that_are,
 )
 from tenantsim.inputs.roll.total_labels import TotalLabels
 from tenantsim.inputs.rows import Column, row_text
 from tenantsim.inputs.table import Table
 from tenantsim.inputs.words import heading_words, phrases, plain, says
 
+_DIGIT = re.compile(r"\d")
 UNIT_NUMBER = re.compile(r"((unit|suite|shop|ste|flat) )?(\w{0,3}[-. ]?\d+\w?|[a-z])", re.IGNORECASE)
 
 
@@ -59,8 +62,8 @@ class Classifier:
     def classify(self) -> list[Line]:
         lines: list[Line] = []
         names = [self.table.names(field) for field in IDENTITY]
-        sums = {name for name in {*names[1], *names[2]} if not name[-1:].isdigit() and is_all(name, "total")}
-        columns = zip(self._dated(), self._filled(self.rents), *names, strict=True)
+        sums = those_that_are(set(filterfalse(_DIGIT.search, chain(names[1], names[2]))), "total")
+        columns = zip(self._dated(), self._filled(self.rents).tolist(), *names, strict=True)
         for index, (dated, has_rent, property, unit, lease, tenant) in enumerate(columns):
             if not (dated and has_rent and tenant and (unit or lease)):
                 texts = {"property": property, "unit": unit, "lease": lease, "tenant": tenant}

@@ -12,7 +12,7 @@ from tenantsim.inputs.roll.fields import Fields
 from tenantsim.inputs.roll.lines import Kind, Line
 from tenantsim.inputs.roll.meanings import Match
 from tenantsim.inputs.roll.rent_choice import area_basis, period_of
-from tenantsim.inputs.roll.row_words import charge_kind, is_ditto
+from tenantsim.inputs.roll.row_words import charge_kind, dittos_among
 from tenantsim.inputs.table import Table
 
 Step = tuple[date, float]
@@ -68,7 +68,7 @@ def _names(table: Table, column: str, inherited: Sequence[str] = ()) -> list[str
     if any(inherited):
         names = [name or above for name, above in zip(names, inherited, strict=True)]
     names = list(names)
-    dittos = set(filter(is_ditto, texts)) if column in ("property", "sector") else ()
+    dittos = dittos_among(texts) if column in ("property", "sector") else ()
     for index in range(1, len(names)) if dittos else ():
         if names[index] in dittos:
             names[index] = names[index - 1]

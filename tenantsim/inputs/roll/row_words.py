@@ -1,9 +1,11 @@
 """What the words in a row say about it."""
 
 import re
-from functools import lru_cache
+from collections.abc import Collection
+from functools import cache, lru_cache
+from itertools import compress
 
-from tenantsim.inputs.words import phrases, plain
+from tenantsim.inputs.words import Phrases, phrases, plain, vocabulary
 
 
 def is_in(text: str, key: str) -> bool:
@@ -14,8 +16,13 @@ def is_all(text: str, key: str) -> bool:
     return phrases("rows", key).is_all_of(plain(text))
 
 
-def is_ditto(text: str) -> bool:
-    return text in ('"', "〃") or is_all(text, "ditto")
+def those_that_are(names: Collection[str], key: str) -> set[str]:
+    """The names for which `is_all` holds."""
+    return set(compress(names, map(phrases("rows", key).pattern.fullmatch, map(plain, names))))
+
+
+def dittos_among(names: Collection[str]) -> set[str]:
+    return {'"', "〃"}.intersection(names) | those_that_are(names, "ditto")
 
 
 def is_vacant(tenant: str, has_lease: bool = False) -> bool:
@@ -24,10 +31,18 @@ def is_vacant(tenant: str, has_lease: bool = False) -> bool:
     return not has_lease if found is None else found
 
 
+@cache
+def _vacancy_words() -> Phrases:
+    lists = ("vacant", "vacant_first_word", "vacant_unless_let")
+    return Phrases(phrase for key in lists for phrase in vocabulary("rows")[key])
+
+
 @lru_cache(maxsize=2**17)
 def _vacancy(tenant: str) -> bool | None:
     """None for a word that may also be a name."""
     words = plain(tenant)
+    if not _vacancy_words().begins(words):
+        return False
     if phrases("rows", "vacant").is_all_of(words) or phrases("rows", "vacant_first_word").begins(words):
         return True
     if words.startswith("void "):

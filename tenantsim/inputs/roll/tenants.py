@@ -8,8 +8,9 @@ from tenantsim.inputs.grid import counted, examples
 from tenantsim.inputs.roll.findings import Findings
 from tenantsim.inputs.roll.leases import in_unit_order
 from tenantsim.inputs.roll.records import Record
-from tenantsim.inputs.roll.row_words import is_all, is_in
+from tenantsim.inputs.roll.row_words import those_that_are
 from tenantsim.inputs.tenant_names import near_matches, tenant_key, without_code
+from tenantsim.inputs.words import phrases, plain
 from tenantsim.model.errors import InputError
 from tenantsim.model.portfolio import Tenant
 from tenantsim.model.settings import PortfolioSettings
@@ -20,8 +21,10 @@ def identify_tenants(
 ) -> dict[str, str]:
     """Give each record its tenant's key, unless it is unnamed. Gives the aliased names, by key."""
     let = [record for record in records if not record.vacant]
-    keys = {name: "" if is_all(name, "anonymous") else tenant_key(name) for name in {r.tenant for r in let}}
-    insolvent = {name for name in keys if is_in(name, "insolvent")}
+    names = dict.fromkeys([record.tenant for record in let])
+    keys = {name: tenant_key(name) for name in names} | dict.fromkeys(those_that_are(names, "anonymous"), "")
+    is_insolvent = phrases("rows", "insolvent").is_in
+    insolvent = {name for name in names if is_insolvent(plain(name))}
     for record in let:
         if record.tenant in insolvent:
             findings.add("insolvent", record)
@@ -30,8 +33,8 @@ def identify_tenants(
             record.tenant, record.tenant_key = settings.tenant, tenant_key(settings.tenant)
         elif record.tenant and not record.tenant_key:
             findings.add("no_name", record)
-    aliased = _resolve_aliases(let, settings.aliases, warnings)
-    for record in let:
+    aliased = _resolve_aliases(let, settings.aliases, warnings) if settings.aliases else {}
+    for record in let if aliased else ():
         if record.tenant_key in aliased:
             record.tenant_key = tenant_key(aliased[record.tenant_key])
     return aliased
@@ -69,7 +72,8 @@ def gather_tenants(
             holdings[record.tenant_key].append(record)
     tenants, rents = [], {}
     conflicts: dict[str, list[str]] = {"ratings": [], "PDs": []}
-    for key, held in sorted(holdings.items()):
+    for key in sorted(holdings):
+        held = holdings[key]
         name = aliased.get(key) or _usual_spelling(held)
         rating, pd, sector = held[0].rating, held[0].pd, held[0].sector
         if len(held) > 1:

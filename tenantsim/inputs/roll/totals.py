@@ -98,9 +98,9 @@ def settle_totals(table: Table, lines: list[Line], column: int) -> list[Total]:
     if not any(line.kind in _DOUBTFUL for line in lines):
         return []
     amounts = [(n and n.with_point) or 0.0 for n in table.readings(column, "amount", parse_amount)]
-    properties, leases, tenants, charges = map(table.text, ("property", "lease", "tenant", "charge"))
+    properties, leases, tenants, charges = map(table.names, ("property", "lease", "tenant", "charge"))
     has_units = "unit" in table or "lease" in table
-    vacancies = {"", *filter(is_vacant, set(tenants))} if "tenant" in table else set()
+    vacancies = {"", *filter(is_vacant, dict.fromkeys(tenants))} if "tenant" in table else set()
     sums, ahead = _Sums(), _Ahead(lines, amounts)
     unmatched, kept, dropped, heading = [], [], [], ""
     for index, (row, line, amount) in enumerate(zip(table.row_numbers, lines, amounts, strict=True)):
