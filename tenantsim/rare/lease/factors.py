@@ -21,6 +21,7 @@ from tenantsim.rare.lease.outlook import Chances, age_edges, default_by_age
 PLAIN = np.diff(EDGES)
 _blend = blend.py_func  # type: ignore[attr-defined]  # uncompiled, the rule takes arrays
 _BUCKET_GROWTH = 8  # buckets for each e-fold in rank: the largest entities stand alone
+_EASING_BINS = 6
 _SCALE_STRIDE = 4  # the t family's scale is surveyed on a coarser grid
 
 
@@ -44,11 +45,13 @@ def _tilted(logs: Floats) -> tuple[Floats, Floats]:
 
 
 def _capped(logs: Floats, deepest: float) -> Floats:
-    """Holds a log tilt level below the factor `deepest`, a crisis that is by itself as rare as the target.
+    """Levels off a log tilt below the factor `deepest`, a crisis that is by itself as rare as the target.
 
-    Left alone, an exponential tilt would run off to crises far deeper than the target needs.
+    Left alone, an exponential tilt would run off to crises far deeper than the target needs. It keeps
+    half its slope for a while, or a deep crisis whose tenants are lucky would carry a huge weight.
     """
-    return logs[..., np.maximum(np.arange(len(CENTRES)), round((deepest - CENTRES[0]) / STEP))]
+    bins, first = np.arange(len(CENTRES)), round((deepest - CENTRES[0]) / STEP)
+    return 0.5 * (logs[..., np.maximum(bins, first)] + logs[..., np.maximum(bins, first - _EASING_BINS)])
 
 
 def economy_terms(z: Floats) -> Floats:

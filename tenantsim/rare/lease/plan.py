@@ -24,6 +24,7 @@ from tenantsim.rare.lease.pilot import Pilot, Sampler
 DEFENSIVE = 0.04
 _CURVE_SHARE = 0.04  # for the plain sampler, and for each that only fills in the exceedance curve
 _WIDEST_GAP = 7.0  # in -ln probability, between the centres of neighbouring samplers
+_SHARPNESS = 3.0  # β goes as a sampler's density to this power: away from its centre its weights scatter
 _KEY = draws.entity_key("sampler", "")
 
 
@@ -52,8 +53,9 @@ class Plan:
         low, middle, high = np.array([np.quantile(s.scores, [0.1, 0.5, 0.9]) for s in self.samplers]).T
         least = 0.02 * (high.max() - low.min()) or 1.0
         left, right = np.maximum(middle - low, least) / 1.28, np.maximum(high - middle, least) / 1.28
-        gaps = np.clip(scores, middle.min(), middle.max())[:, None] - middle
+        gaps = np.clip(scores, middle.min(), high[middle.argmax()])[:, None] - middle
         density = np.log(self.shares / (left + right)) - 0.5 * (gaps / np.where(gaps < 0, left, right)) ** 2
+        density *= _SHARPNESS
         beta = density[np.arange(len(scores)), sampler] - special.logsumexp(density, axis=1)
         mixture = np.logaddexp(math.log(DEFENSIVE), math.log1p(-DEFENSIVE) - log_ratios)
         return beta - np.log(self.shares[sampler]) - mixture
@@ -68,7 +70,7 @@ def make_plan(pilot: Pilot, levels: list[float], scores: list[float]) -> Plan:
         count = int((high - low) / _WIDEST_GAP)
         fillers += [pilot.aim(depth, slack=3.0) for depth in np.linspace(low, high, count + 2)[1:-1]]
     samplers = list(dict.fromkeys([*ladder, *fillers]))
-    need = np.array([(sampler in aimed) * math.sqrt(1 + sampler.depth) for sampler in samplers])
+    need = np.array([(sampler in aimed) * (1 + sampler.depth) ** 0.6 for sampler in samplers])
     spare = _CURVE_SHARE * (need == 0)
     shares = spare + max(1 - spare.sum(), 0.5) * need / (need.sum() or 1)
     return Plan(samplers, shares / shares.sum(), pilot.model.seed, pilot.paths)
