@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
+from itertools import repeat
 from typing import Literal, Self, TypeVar
 
 from tenantsim.inputs.dates import Day, parse_date
@@ -126,7 +127,7 @@ class Table(Rows):
     def parsed(self, column: Column, parse: Callable[[Cell], T]) -> dict[Cell, T]:
         """Each distinct cell's value. Cells that `parse` finds `Unreadable` are reported and left out."""
         values, faults = {}, {}
-        for cell in dict.fromkeys(self.cells(column)):
+        for cell in dict.fromkeys(self.cells(column)) if column in self else ():
             try:
                 if cell != "":
                     values[cell] = parse(cell)
@@ -234,7 +235,7 @@ class Table(Rows):
             for cell, days in found.items()
             if cell not in wrong
         }
-        return [dates.get(cell, ()) for cell in self.cells(column)]
+        return list(map(dates.get, self.cells(column), repeat(())))
 
     def settle_date_order(self, where: str, example: Cell) -> str | None:
         """The file's order, for a date that fits both. If there is no telling, that is a problem."""
@@ -262,6 +263,8 @@ class Table(Rows):
         hint: str = "",
     ) -> list[float | None]:
         """`values`, with those out of range reported and removed."""
+        if not required and values.count(None) == len(values):
+            return values
         span = f"from {minimum:g} to {maximum:g}" if maximum < math.inf else f"of {minimum:g} or more"
         for index, value in enumerate(values):
             if value is not None and not minimum <= value <= maximum:

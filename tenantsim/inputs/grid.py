@@ -43,16 +43,20 @@ def tidy_text(text: str) -> str:
     return " ".join(text.replace("_x000D_", " ").split())
 
 
-def tidy_row(values: list[Any]) -> list[Cell]:
-    """`tidy` of each, which most rows can be seen at a glance not to need."""
-    texts = [value for value in values if type(value) is str]
+def tidy_texts(texts: list[str]) -> list[Any]:
+    """`tidy_text` of each, which most rows can be seen at a glance not to need. Those are not copied."""
     line = f" {' '.join(filter(None, texts))} "  # any space too many then stands beside another
     is_tidy = line.isprintable() and not ("  " in line or "_x" in line or '="' in line)
-    if not (is_tidy and unicodedata.is_normalized("NFC", line)):
-        return list(map(tidy, values))
+    return texts if is_tidy and unicodedata.is_normalized("NFC", line) else list(map(tidy_text, texts))
+
+
+def tidy_row(values: list[Any]) -> list[Cell]:
+    """`tidy` of each."""
+    texts = [value for value in values if type(value) is str]
     if len(texts) == len(values):
-        return values
-    return [value if type(value) in (str, date) else tidy(value) for value in values]
+        return tidy_texts(values)
+    done = (str, date) if tidy_texts(texts) is texts else (date,)
+    return [value if type(value) in done else tidy(value) for value in values]
 
 
 def tidy(value: Any) -> Cell:

@@ -7,7 +7,7 @@ import re
 from itertools import islice
 from typing import Any
 
-from tenantsim.inputs.grid import Cell, Grid, tidy_row, tidy_text
+from tenantsim.inputs.grid import Cell, Grid, tidy_text, tidy_texts
 from tenantsim.inputs.limits import check_shape
 from tenantsim.inputs.words import phrases
 from tenantsim.model.errors import InputError
@@ -122,7 +122,7 @@ def _split(name: str, text: str, separator: str) -> list[list[Cell]]:
         for row in reader:
             if reader.line_num > line + 1 and any(_swallows_rows(cell, separator, rows) for cell in row):
                 raise csv.Error
-            rows.append(tidy_row(row))
+            rows.append(tidy_texts(row))
             line = reader.line_num
     except csv.Error:
         raise InputError(

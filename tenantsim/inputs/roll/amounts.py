@@ -214,6 +214,8 @@ class Money:
     def market_rents(self, rents: Amounts) -> Amounts:
         """The market rent a year. One that names no period is for the period that fits the contract rent."""
         values: Amounts = [None] * len(rents)
+        if not self.fields["market_rent"]:
+            return values
         codes = self.table.text("charge")
         rents = [
             None if code and charge_kind(code) != "base" else r for r, code in zip(rents, codes, strict=True)

@@ -3,7 +3,8 @@
 import re
 from collections.abc import Iterable
 from functools import cache
-from itertools import chain, filterfalse
+from itertools import chain, filterfalse, repeat
+from operator import ne
 
 import numpy as np
 from numpy.typing import NDArray
@@ -85,7 +86,7 @@ class Classifier:
         """For each row, whether any of the columns holds something."""
         found = np.zeros(len(self.table), dtype=bool)
         for column in filter(self.table.__contains__, columns):
-            found |= np.array(self.table.cells(column), dtype=object) != ""
+            found |= np.fromiter(map(ne, self.table.cells(column), repeat("")), bool, len(found))
         return found
 
     def _dated(self) -> list[bool]:

@@ -116,7 +116,7 @@ class SpaceBuilder:
     ) -> Lease:
         first, sizes = records[0], self.sizes[letting]
         rents = [record.rent or 0.0 for record in records]
-        if first.is_future(self.as_of) and not any(sizes) and not any(record.steps for record in records):
+        if not any(sizes) and first.is_future(self.as_of) and not any(record.steps for record in records):
             rents = [
                 record.market_rent or unit.market_rent for record, unit in zip(records, units, strict=True)
             ]

@@ -97,6 +97,8 @@ def _are_known(remarks: list[str]) -> bool:
 
 
 def read_date(table: Table, column: int | str, field: str, as_of: date) -> list[date | None]:
+    if column not in table:
+        return [None] * len(table)
     return [days[0] if days else None for days in read_dates(table, column, field, as_of)]
 
 
