@@ -50,9 +50,15 @@ class NumpyModel:
         return World(frailty.ravel(), cuts.reshape(frailty.size, -1))
 
     def defaults(
-        self, world: World, path: np.ndarray, grade: np.ndarray, since: np.ndarray, until: np.ndarray, new: bool
+        self,
+        world: World,
+        path: np.ndarray,
+        grade: np.ndarray,
+        since: np.ndarray,
+        until: np.ndarray,
+        new: bool,
     ) -> np.ndarray:
-        """When each tenant defaults, looking as far as `until`. A new one keeps its rating in its first year."""
+        """When each tenant defaults, up to `until`. A new one keeps its rating in its first year."""
         times, alive, year = np.full(len(path), np.inf), np.arange(len(path)), since.astype(int)
         first, flat, keeps = path * self.years, world.cuts.ravel(), new
         while len(alive):
@@ -74,7 +80,9 @@ class NumpyModel:
         return times
 
     def departures(self, expiry: np.ndarray) -> np.ndarray:
-        renewals = np.floor(np.log(self.random.random(len(expiry))) / np.log(self.leasing.renewal_probability))
+        renewals = np.floor(
+            np.log(self.random.random(len(expiry))) / np.log(self.leasing.renewal_probability)
+        )
         return expiry + self.leasing.term_years * renewals
 
     def spread(self, path: np.ndarray, start: np.ndarray, stop: np.ndarray, rate: np.ndarray) -> np.ndarray:

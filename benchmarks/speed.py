@@ -42,7 +42,8 @@ def main() -> None:
     uniform = times["uniforms"] / (BUFFER * FILLS)
     sizes = dict.fromkeys(PATHS, LEASES) | {"example": len(example.spaces)}
     each = {name: times[name] / (paths * sizes[name] * YEARS) for name, paths in PATHS.items()}
-    print(f"One uniform: {1e9 * uniform:.2f} ns\n\n{'a lease-year':<14}{'ns':>10}{'uniforms':>10}{'kernels':>10}")
+    print(f"One uniform: {1e9 * uniform:.2f} ns\n")
+    print(f"{'a lease-year':<14}{'ns':>10}{'uniforms':>10}{'kernels':>10}")
     for name, taken in each.items():
         print(f"{name:<14}{1e9 * taken:>10.1f}{taken / uniform:>10.1f}{taken / each['kernel']:>10.2f}")
     print(f"\nTwo threads speed up the kernel {each['kernel'] / each['two threads']:.2f} times,", end=" ")

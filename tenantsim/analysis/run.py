@@ -98,8 +98,7 @@ class Run:
     @cached_property
     def deciles(self) -> Floats:
         """[period, measure, decile]."""
-        ranks = np.maximum(np.ceil(DECILES * len(self.sampled) - 1e-9).astype(int) - 1, 0)
-        return np.stack([np.sort(period.T, axis=1)[:, ranks] for period in self.sampled.transpose(1, 0, 2)])
+        return np.stack([statistics.deciles(period.T) for period in self.sampled.transpose(1, 0, 2)])
 
     @cached_property
     def baseline_income(self) -> Floats:

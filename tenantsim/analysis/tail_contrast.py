@@ -4,7 +4,6 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy import special
 
 from tenantsim.engines.batches import Workers, split
 from tenantsim.engines.outcomes import block_size
@@ -16,7 +15,6 @@ from tenantsim.model.estimate import Estimate
 if TYPE_CHECKING:
     from tenantsim.analysis.tail import Tail
 
-BAD_YEAR = float(special.ndtri(0.1))
 _POINTS = 120
 _FEWEST_EFFECTIVE = 10  # paths behind a point of the curve that lies beyond what was asked
 _ORDINARY_PATHS = 2000

@@ -1,7 +1,7 @@
 """The `tenantsim` program. Command modules import the numerical libraries only once they run."""
 
+import gc
 from collections.abc import Sequence
-from contextlib import nullcontext
 from typing import Annotated, Any
 
 import typer
@@ -87,11 +87,21 @@ app.command("credit", cls=Command)(credit.command)
 app.add_typer(calibrate.app, name="calibrate")
 
 
+def _exit_code(arguments: Sequence[str] | None) -> int:
+    try:
+        app(args=arguments, prog_name="tenantsim")
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    return 0
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command and return its exit code. Without `arguments`, it is this process's own."""
-    with interrupts.ending_the_process() if arguments is None else nullcontext():
-        try:
-            app(args=arguments, prog_name="tenantsim")
-        except SystemExit as stop:
-            return int(stop.code or 0)
-    return 0
+    if arguments is not None:
+        return _exit_code(arguments)
+    gc.set_threshold(100_000, 50, 100)  # the libraries make many objects as they load, and keep them
+    try:
+        with interrupts.ending_the_process():
+            return _exit_code(None)
+    finally:
+        gc.freeze()  # so that leaving does not sift through them either

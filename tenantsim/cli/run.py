@@ -9,13 +9,6 @@ import typer
 from tenantsim.cli import common, terminal
 from tenantsim.report import formats
 
-_CAUSES = {
-    "default": "tenant defaults",
-    "expiry": "expiries and breaks",
-    "initial_vacancy": "space empty today",
-    "rent_change": "changes in rent",
-}
-
 
 class Engine(StrEnum):
     kernel = "kernel"
@@ -61,6 +54,8 @@ def command(
 
 
 def _show(summary: dict[str, Any], currency: str) -> None:
+    from tenantsim.report.words import CAUSES
+
     totals, loss, simulation = summary["portfolio"], summary["loss"], summary["scenario"]["simulation"]
     terminal.say(
         f"{formats.counted(totals['spaces'], 'space')} ({totals['vacant']:,} vacant), "
@@ -68,7 +63,8 @@ def _show(summary: dict[str, Any], currency: str) -> None:
         f"{terminal.money(totals['annual_rent'], currency)} of rent a year at {summary['as_of']}"
     )
     figures = [("Expected loss", loss["mean"])]
-    figures += [(f"  {_CAUSES[cause]}", part) for cause, part in loss["by_cause"].items() if part["value"]]
+    causes = {CAUSES[cause].label.lower(): part for cause, part in loss["by_cause"].items()}
+    figures += [(f"  {label}", part) for label, part in causes.items() if part["value"]]
     figures += [(f"{formats.one_in(1 - float(level))} loss (VaR)", var) for level, var in loss["var"].items()]
     figures += [("Mean of the worst 1% (ES)", loss["es"]["0.99"])]
     discounted = (

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from tenantsim.core import draws, leasing
-from tenantsim.core.jit import rule
+from tenantsim.core.jit import inner, rule
 from tenantsim.core.lanes import prefetch
 from tenantsim.core.leasing import Record
 from tenantsim.core.tilt import (
@@ -47,14 +47,14 @@ def signed_value(values: np.ndarray, space: Record, breaks: np.ndarray, end: flo
     return max(value, 1e-40)
 
 
-@rule
+@inner
 def enter_space(tilt: Tilt | None, index: int) -> None:
     if tilt is not None:
         tilt.states[0].space = index
         prefetch(tilt.values.spaces[min(index + 1, len(tilt.values.spaces) - 1)])
 
 
-@rule
+@inner
 def break_draw(
     tilt: Tilt | None,
     stream: int,
@@ -73,7 +73,7 @@ def break_draw(
     return taped(tilt, stream, counter, either(tilt.states[0], space.break_chance, leave, stay, u))
 
 
-@rule
+@inner
 def renewal_draw(
     tilt: Tilt | None, stream: int, counter: int, space: Record, chance: float, time: float, default: float
 ) -> float:
@@ -90,7 +90,7 @@ def renewal_draw(
     return taped(tilt, stream, counter, either(tilt.states[0], chance, at(values[:, LEAVE], time), stay, u))
 
 
-@rule
+@inner
 def void_draw(
     tilt: Tilt | None, stream: int, counter: int, space: Record, years: np.ndarray, time: float, cause: int
 ) -> float:
@@ -104,7 +104,7 @@ def void_draw(
     return taped(tilt, stream, counter, u)
 
 
-@rule
+@inner
 def note_void(tilt: Tilt | None, space: Record, months: float) -> None:
     """Keeps the rent-weighted length of a path's voids, for the portrait of the tail."""
     if tilt is not None:

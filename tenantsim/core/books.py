@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tenantsim.core import leasing
-from tenantsim.core.jit import routine, rule
+from tenantsim.core.jit import inner, routine, rule
 from tenantsim.core.layout import (
     CAUSES,
     DEFAULT,
@@ -42,7 +42,7 @@ class Site(NamedTuple):
     account: Record
     leases: np.ndarray
     steps: np.ndarray
-    books: np.ndarray
+    books: np.ndarray  # its pool's
     clock: Clock
 
 
@@ -50,29 +50,29 @@ def blank_books(letting: Letting) -> np.ndarray:
     return np.zeros((letting.pools, round(letting.clock.horizon / letting.clock.period) + 1), ENTRY)
 
 
-@rule
+@inner
 def _period_of(clock: Clock, time: float) -> np.uint64:
     return np.uint64(int(time * (1 / clock.period)))  # exact at the starts of periods of 1, 3 and 12
 
 
-@rule
+@inner
 def _step(site: Site, channel: int, time: float, change: float) -> None:
     period = _period_of(site.clock, time)
-    entry = site.books[np.uint64(site.space.pool), period]
+    entry = site.books[period]
     entry.step[channel] += change
     entry.amount[channel] += change * ((np.int64(period) + 1) * site.clock.period - time)
 
 
-@rule
+@inner
 def _accrue(site: Site, channel: int, start: float, stop: float, rate: float) -> None:
     _step(site, channel, start, rate)
     _step(site, channel, stop, -rate)
 
 
-@rule
+@inner
 def _record(site: Site, channel: int, time: float, amount: float) -> None:
     period = _period_of(site.clock, time)
-    site.books[np.uint64(site.space.pool), period].amount[channel] += amount
+    site.books[period].amount[channel] += amount
 
 
 @rule
@@ -114,7 +114,7 @@ def baseline(site: Site, time: float) -> tuple[float, float, float]:
     return rent, rent, min(until, next_start)
 
 
-@rule
+@inner
 def _fall_short(site: Site, start: float, stop: float, paid: float, headline: float, cause: int) -> None:
     """Book rent that is this much below the baseline's."""
     _accrue(site, RENT, start, stop, -paid)
@@ -123,7 +123,7 @@ def _fall_short(site: Site, start: float, stop: float, paid: float, headline: fl
     site.account.loss[np.uint64(cause)] += paid * annuity(site.clock, start, stop)
 
 
-@rule
+@inner
 def _lose_rent(site: Site, start: float, stop: float, short: float, headline: float, cause: int) -> None:
     """As `_fall_short`, with the deposit making up what a default loses while it lasts."""
     _fall_short(site, start, stop, short, headline, cause)
@@ -144,7 +144,7 @@ def _receive(site: Site, start: float, stop: float, paid: float, headline: float
         start = until
 
 
-@rule
+@inner
 def _stand_empty(site: Site, start: float, stop: float, holding: float, cause: int) -> None:
     space = site.space
     _accrue(site, VACANT, start, stop, space.units)
@@ -227,7 +227,7 @@ def book_default(site: Site, time: float, due_to_end: float, deposit: float, lat
     return back
 
 
-@rule
+@inner
 def _holding_cost(site: Site, start: float, index: float) -> float:
     """Pay the turnover cost of a void that starts now, and return its monthly holding cost."""
     space, cause = site.space, site.account.cause

@@ -6,8 +6,7 @@ import numpy as np
 
 from tenantsim.core import copulas, draws
 from tenantsim.core.credit import NEW_TENANT, cuts_row, group_of, starts_row, year_of
-from tenantsim.core.jit import routine, rule
-from tenantsim.core.lanes import count_cuts
+from tenantsim.core.jit import inner, routine
 from tenantsim.core.layout import Credit, World
 from tenantsim.core.leasing import Record
 from tenantsim.core.tilt import FAIL, LEAVE, NODE, Subject, Tilt, at, choose, either, taped
@@ -16,14 +15,14 @@ _CUTS, _WORTH = range(2)  # the rows of Tilt.bins
 _LEAST_GAIN = -1 + 1e-9  # keeps 1 + gain·risk above 0
 
 
-@rule
+@inner
 def roll_subject(tilt: Tilt | None, tenant: int, horizon: float) -> Any:
     if tilt is None:
         return None
     return Subject(tenant, tilt.values.defaults[np.uint64(tenant)], 1.0, horizon)
 
 
-@rule
+@inner
 def new_subject(tilt: Tilt | None, credit: Credit, until: float) -> Any:
     """The new tenant of the space in hand, whose default is valued against its leaving at `until`."""
     if tilt is None:
@@ -33,13 +32,13 @@ def new_subject(tilt: Tilt | None, credit: Credit, until: float) -> Any:
     return Subject(len(credit.tenants) + space, values[:, FAIL], 1.0 / at(values[:, LEAVE], until), until)
 
 
-@rule
+@inner
 def _gain(subject: Subject, start: float, stop: float) -> float:
     """How much more a new tenant's default between two times is worth than its survival."""
     return max(subject.scale * at(subject.defaults, 0.5 * (start + stop)) - 1, _LEAST_GAIN)
 
 
-@rule
+@inner
 def _risk_row(tilt: Tilt, year: int, time: float) -> int:
     nodes = tilt.values.risk.shape[1]
     return year * nodes + min(int(time * (1 / NODE) + 0.5), nodes - 1)
@@ -54,7 +53,7 @@ def _cut_ages(
         cuts[index] = copulas.chance(family, marks[index], level, scale) / top
 
 
-@rule
+@inner
 def enter_path(tilt: Tilt | None, credit: Credit, world: World) -> None:
     """In tenancy timing every draw is among the ages at default, so their cuts are worked out once."""
     if tilt is not None:
@@ -77,7 +76,7 @@ def _risk_by_grade(risk: np.ndarray, cuts: np.ndarray, ages: np.ndarray, tenure:
         risk[index] = part * cuts[index, last] + ((1 - part) * cuts[index, last - 1] if last else 0.0)
 
 
-@rule
+@inner
 def rating_draw(
     tilt: Tilt | None,
     stream: int,
@@ -99,8 +98,6 @@ def rating_draw(
             cuts = tilt.age_cuts[year, group_of(credit, sector, 1) : group_of(credit, sector + 1, 0)]
             table, line = tilt.risk, 0
             _risk_by_grade(table[0, 0], cuts, tilt.values.ages, tenure)
-    elif credit.starts[tenant, count_cuts(credit.starts, tenant, 0.0)] >= 1.0:  # its rating is known
-        return u
     else:
         table, base, gain = tilt.values.outlook, 0.0, 1.0
         line = (len(table) - 1) * table.shape[1] + tenant
@@ -146,7 +143,7 @@ def _note(
         sums[len(ages) + grade] += (base + gain * grades[grade]) / mean
 
 
-@rule
+@inner
 def bend_credit(
     tilt: Tilt | None,
     credit: Credit,

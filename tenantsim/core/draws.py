@@ -46,8 +46,9 @@ def stream(path: int, entity: int) -> int:
 
 @rule
 def uniform(state: int, counter: int) -> float:
-    """Strictly between 0 and 1."""
-    return (((bits(state, counter) >> 12) & (2**52 - 1)) + 0.5) * 2.0**-52
+    """(k + ½) / 2⁵² for the top 52 bits k, which are read as a float so that loops vectorise."""
+    one_to_two = np.uint64(((bits(state, counter) >> 12) & (2**52 - 1)) | (1023 << 52)).view(np.float64)
+    return one_to_two - (1 - 2.0**-53)
 
 
 @rule

@@ -28,17 +28,19 @@ def interpolate(tables: Floats, row: int, z: float) -> float:
     return x * (x - 1) * outer * (1 / 6) + (x + 1) * (x - 2) * inner * 0.5
 
 
+def log_gamma_quantile(shape: float | Floats, z: Floats) -> Floats:
+    """The log of the Gamma(shape, 1) quantile at Φ(z)."""
+    shape, z = np.broadcast_arrays(shape, np.clip(z, -37.5, 37.5))
+    low, quantile = z < 0, np.empty(z.shape)
+    quantile[low] = special.gammaincinv(shape[low], special.ndtr(z[low]))
+    quantile[~low] = special.gammainccinv(shape[~low], special.ndtr(-z[~low]))
+    near_zero = (special.log_ndtr(z) + special.gammaln(shape + 1)) / shape
+    return np.where(quantile > 1e-14, np.log(np.maximum(quantile, 1e-14)), near_zero)
+
+
 @lru_cache(maxsize=256)
 def gamma_table(shape: float) -> Floats:
-    """The log of the Gamma(shape, 1) quantile at Φ(z)."""
-    low, high = GRID[GRID <= 0], GRID[GRID > 0]
-    below, above = (
-        special.gammaincinv(shape, special.ndtr(low)),
-        special.gammainccinv(shape, special.ndtr(-high)),
-    )
-    quantile = np.concatenate([below, above])
-    near_zero = (special.log_ndtr(GRID) + special.gammaln(shape + 1)) / shape
-    return np.where(quantile > 1e-14, np.log(np.maximum(quantile, 1e-14)), near_zero)
+    return log_gamma_quantile(shape, GRID)
 
 
 def _invert(values: Floats, below: Floats, above: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""The two ways in which code is compiled, and the cache that keeps it compiled."""
+"""The ways in which code is compiled, and the cache that keeps it compiled."""
 
 import ast
 import hashlib
@@ -10,6 +10,7 @@ from typing import Any, TypeVar, cast
 
 from numba import njit
 from numba.core.caching import FunctionCache
+from numba.core.types import unliteral
 
 F = TypeVar("F", bound=Callable[..., Any])
 _ROOT = Path(__file__).parent.parent
@@ -39,8 +40,17 @@ class _Cache(FunctionCache):
         return (*super()._index_key(sig, codegen), _fingerprint(self._py_func.__module__))
 
 
+def _dispatcher(function: Callable[..., Any], **options: Any) -> Any:
+    options |= {"error_model": "numpy", "no_cfunc_wrapper": True}
+    dispatcher: Any = njit(function, **options)
+    resolve = dispatcher.get_call_template
+    # Left alone, numba compiles a copy for each constant that a caller passes.
+    dispatcher.get_call_template = lambda types, named: resolve(tuple(map(unliteral, types)), named)
+    return dispatcher
+
+
 def _compile(function: F, **options: Any) -> F:
-    dispatcher = njit(error_model="numpy", **options)(function)
+    dispatcher = _dispatcher(function, **options)
     with suppress(RuntimeError):  # neither the install nor the user's cache folder can be written
         dispatcher._cache = _Cache(function)
     return cast(F, dispatcher)
@@ -49,6 +59,16 @@ def _compile(function: F, **options: Any) -> F:
 def rule(function: F) -> F:
     """A small function that is inlined into its callers. It counts no references, so cannot allocate."""
     return _compile(function, forceinline=True, _nrt=False)
+
+
+def inner(function: F) -> F:
+    """A rule that only compiled code calls. It needs no way in from Python, which is slow to compile."""
+    return cast(F, _dispatcher(function, forceinline=True, _nrt=False, no_cpython_wrapper=True))
+
+
+def pasted(function: F) -> F:
+    """The body of a kernel's loop. It is copied in as source, to spare compiling all that it calls twice."""
+    return cast(F, njit(function, inline="always"))
 
 
 def routine(function: F) -> F:

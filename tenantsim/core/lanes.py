@@ -42,9 +42,8 @@ def _row(context: Any, builder: Any, kind: Any, array: Any, row: Any) -> tuple[C
 
 
 def _shuffle(builder: Any, first: Any, second: Any, lanes: Any) -> Any:
-    return builder.shuffle_vector(
-        first, second, ir.Constant(ir.VectorType(ir.IntType(32), LANES), list(lanes))
-    )
+    picks = ir.Constant(ir.VectorType(ir.IntType(32), len(lanes)), list(lanes))
+    return builder.shuffle_vector(first, second, picks)
 
 
 def _spread(builder: Any, value: Any) -> Any:
@@ -74,8 +73,10 @@ def count_cuts(typing: Any, cuts: Any, row: Any, value: Any) -> Any:
 
         def step(offset: Any, total: Any) -> list[Any]:
             below = builder.fcmp_ordered("<=", builder.load(address(offset), align=8), values)
-            mask = builder.zext(builder.bitcast(below, ir.IntType(LANES)), _WHOLE)
-            return [builder.add(total, builder.ctpop(mask))]
+            for half in (range(LANES // 2), range(LANES // 2, LANES)):  # AVX2 is slow to join their masks
+                mask = builder.bitcast(_shuffle(builder, below, below, half), ir.IntType(len(half)))
+                total = builder.add(total, builder.ctpop(builder.zext(mask, _WHOLE)))
+            return [total]
 
         return _fold(builder, width, step, [_WHOLE(0)])[0]
 

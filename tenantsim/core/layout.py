@@ -40,7 +40,7 @@ SPACE = record(
 # `end` is negative where the remaining term is unknown, and drawn on each path.
 LEASE = record("tenant first_step first_break end_break", "start end deposit")
 STEP = record("", "until paid headline")  # `paid` is 0 in a rent-free spell; a lease's last step never ends
-TENANT = record("key sector", "forced_default")
+TENANT = record("key sector grade", "forced_default")  # `grade` is 0 where it has to be drawn
 YEAR = record("", "economy scale void_factor renewal_factor rent_index")
 ENTRY = record("", "", ("step", np.float64, CHANNELS), ("amount", np.float64, CHANNELS))
 # One space on one path. `final_end` is when its last signed lease ends. `cause` is what last emptied

@@ -18,6 +18,12 @@ def mean(values: ArrayLike) -> Estimate:
     return Estimate(float(sample.mean()), float(error))
 
 
+def deciles(values: Floats) -> Floats:
+    """Along the last axis: for each tenth, the smallest value with that share at or below it."""
+    count = values.shape[-1]
+    return np.sort(values)[..., (np.arange(1, 10) * count + 9) // 10 - 1]
+
+
 def mean_of_logs(logs: Floats) -> Estimate:
     """The mean of exp(logs), whose squares may be too small for a float."""
     top = float(logs.max())

@@ -39,8 +39,9 @@ class LiveSpace:
         self.story = story
         self.space = story.setup.contracts.spaces[index]
         self.row = letting.spaces[index]
+        pool = story.books[self.row["pool"]]
         self.site = books.Site(
-            self.row, story.accounts[index], letting.leases, letting.steps, story.books, letting.clock
+            self.row, story.accounts[index], letting.leases, letting.steps, pool, letting.clock
         )
         self.draw = partial(story.draw, draws.stream(story.state, self.row["key"]))
         self.tenant: LiveTenant | None = None

@@ -12,7 +12,7 @@ import numpy as np
 from tenantsim.core import bends, books, credit_bends, draws, leasing
 from tenantsim.core.books import Site
 from tenantsim.core.credit import NEW_TENANT, credit_year, starting_grade, year_of
-from tenantsim.core.jit import routine, rule
+from tenantsim.core.jit import inner, pasted, routine
 from tenantsim.core.layout import ACCOUNT, CAUSES, Credit, Model, World, record
 from tenantsim.core.purposes import BREAK, CREDIT, RATING, REMAINING_TERM, RENEWAL, VOID, counter
 from tenantsim.core.tilt import Tilt, taped
@@ -47,7 +47,7 @@ def run_paths(model: Model, paths: np.ndarray, by_space: bool = False) -> Outcom
     return outcomes
 
 
-@rule
+@inner
 def _roll_defaults(credit: Credit, work: Work, tilt: Tilt | None, path: int, horizon: float) -> None:
     """When each tenant of the rent roll defaults.
 
@@ -56,13 +56,13 @@ def _roll_defaults(credit: Credit, work: Work, tilt: Tilt | None, path: int, hor
     world, states, uniforms, alive = work.world, work.states, work.uniforms, work.alive
     count = len(credit.tenants)
     for index in range(count):
-        tenant, subject = credit.tenants[index], credit_bends.roll_subject(tilt, index, horizon)
+        tenant, one = credit.tenants[index], alive[index]
         states[index] = state = draws.stream(path, tenant.key)
-        u = credit_bends.rating_draw(
-            tilt, state, counter(0, RATING, 0), credit, index, tenant.sector, subject, -1.0
-        )
-        alive[index].tenant, alive[index].sector = index, tenant.sector
-        alive[index].grade = starting_grade(credit, index, u)
+        one.tenant, one.sector, one.grade = index, tenant.sector, tenant.grade
+        if not tenant.grade:
+            subject, number = credit_bends.roll_subject(tilt, index, horizon), counter(0, RATING, 0)
+            u = credit_bends.rating_draw(tilt, state, number, credit, index, tenant.sector, subject, -1.0)
+            one.grade = starting_grade(credit, index, u)
         work.defaults[index] = tenant.forced_default
     for year in range(len(world.years) if credit.annual else 1):
         number = counter(0, CREDIT, year)
@@ -85,7 +85,7 @@ def _roll_defaults(credit: Credit, work: Work, tilt: Tilt | None, path: int, hor
                 states[place], alive[place] = states[count], alive[count]
 
 
-@rule
+@inner
 def _new_default(
     credit: Credit,
     world: World,
@@ -110,7 +110,7 @@ def _new_default(
     return math.inf
 
 
-@rule
+@inner
 def _departure(
     site: Site,
     years: np.ndarray,
@@ -124,12 +124,8 @@ def _departure(
     time, number = first_end, 0
     while time < site.clock.horizon and not time > default:
         chance = leasing.leaving_chance(site.space, years, time)
-        if (
-            bends.renewal_draw(
-                tilt, state, counter(tenancy, RENEWAL, number), site.space, chance, time, default
-            )
-            < chance
-        ):
+        draw = counter(tenancy, RENEWAL, number)
+        if bends.renewal_draw(tilt, state, draw, site.space, chance, time, default) < chance:
             return time
         number += 1
         time = leasing.term_start(site.space, first_end, number)
@@ -152,7 +148,7 @@ def _renew_until(
     return time
 
 
-@rule
+@inner
 def _signed_leases(
     site: Site, years: np.ndarray, tilt: Tilt | None, breaks: np.ndarray, defaults: np.ndarray, state: int
 ) -> float:
@@ -160,15 +156,11 @@ def _signed_leases(
     space, horizon = site.space, site.clock.horizon
     time, index = 0.0, space.first_lease
     while index < space.end_lease and time < horizon:
-        lease, tenancy = site.leases[index], index - space.first_lease
+        lease, tenancy = site.leases[np.uint64(index)], index - space.first_lease
         if time < lease.start:
             books.book_wait(site, time, lease.start, leasing.market_index(site.clock, years, time))
-        is_last, default, end = (
-            index + 1 == space.end_lease,
-            defaults[lease.tenant],
-            books.end_of(site, index),
-        )
-        departure = math.inf
+        is_last, departure = index + 1 == space.end_lease, math.inf
+        default, end = defaults[np.uint64(lease.tenant)], books.end_of(site, index)
         for number in range(lease.end_break - lease.first_break):
             ahead = breaks[lease.first_break + number : lease.end_break]
             if ahead[0] >= min(end, horizon) or ahead[0] > default:
@@ -194,7 +186,7 @@ def _signed_leases(
     return time
 
 
-@rule
+@inner
 def _new_leases(site: Site, credit: Credit, world: World, tilt: Tilt | None, state: int, time: float) -> None:
     """From a space falling empty at `time`: void, new tenant, and so on to the horizon."""
     space, clock, years = site.space, site.clock, world.years
@@ -224,7 +216,7 @@ def _new_leases(site: Site, credit: Credit, world: World, tilt: Tilt | None, sta
         tenancy += 1
 
 
-@rule
+@pasted
 def run_path(model: Model, work: Work, tilt: Tilt | None, path: int, out: Outcomes, row: int) -> None:
     """One path, whose normals are already in `work`."""
     letting, credit, world, account = model.letting, model.credit, work.world, work.accounts[0]
@@ -232,14 +224,14 @@ def run_path(model: Model, work: Work, tilt: Tilt | None, path: int, out: Outcom
     credit_bends.enter_path(tilt, credit, world)
     for year in range(len(world.years)):
         out.years[row, year] = world.years[year]
-    for pool in range(letting.pools):
-        for period in range(work.books.shape[1]):
-            work.books[pool, period] = work.baseline[pool, period]
+    for index in range(work.books.size):
+        work.books.flat[index] = work.baseline.flat[index]
 
     _roll_defaults(credit, work, tilt, path, letting.clock.horizon)
     for index in range(len(letting.spaces)):
         space = letting.spaces[index]
-        site = Site(space, account, letting.leases, letting.steps, work.books, letting.clock)
+        pool = work.books[np.uint64(space.pool)]
+        site = Site(space, account, letting.leases, letting.steps, pool, letting.clock)
         state, drawn = draws.stream(path, space.key), leasing.term_is_drawn(space, letting.leases)
         books.open_account(site, draws.uniform(state, counter(0, REMAINING_TERM, 0)) if drawn else 0.0)
         bends.enter_space(tilt, index)

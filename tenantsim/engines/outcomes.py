@@ -42,7 +42,8 @@ def _book_baselines(letting: Letting, accounts: np.ndarray, entries: np.ndarray,
     for index in range(len(letting.spaces)):
         space = letting.spaces[index]
         if drawn_too or not leasing.term_is_drawn(space, letting.leases):
-            site = books.Site(space, accounts[0], letting.leases, letting.steps, entries, letting.clock)
+            pool = entries[space.pool]
+            site = books.Site(space, accounts[0], letting.leases, letting.steps, pool, letting.clock)
             books.open_account(site, 0.5)
             if not leasing.term_is_drawn(space, letting.leases):
                 books.book_baseline(site)

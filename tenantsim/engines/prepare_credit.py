@@ -1,6 +1,5 @@
 """Ratings and dependence, applied to the tenants: the arrays of credit and of the cycle."""
 
-from collections.abc import Mapping
 from datetime import date
 
 import numpy as np
@@ -10,7 +9,7 @@ from tenantsim.core.draws import entity_key
 from tenantsim.core.layout import TENANT, Credit, Cycle, padded
 from tenantsim.engines.calendar import Calendar
 from tenantsim.engines.contracts import Contracts
-from tenantsim.inputs.matrix import rating_scale
+from tenantsim.inputs.matrix import class_index, class_mix, rating_scale, unrated_mix
 from tenantsim.inputs.tenant_names import tenant_key
 from tenantsim.model import settings
 from tenantsim.model.errors import InputError, unknown
@@ -19,38 +18,6 @@ from tenantsim.model.ratings import CLASSES, RatingScale
 from tenantsim.model.scenario import Scenario
 
 _CERTAIN = 1e12  # the monthly hazard that stands for a PD of 1
-
-
-def _class_index(scale: RatingScale, name: str, where: str) -> int:
-    for index, known in enumerate(scale.names):
-        if name.casefold() == known.casefold():
-            return index
-    raise InputError(
-        f"{where}: the rating {name!r} is not among this scenario's classes, {', '.join(scale.names)}. "
-        "Use one of those, or add the class to credit.pd or to the matrix."
-    )
-
-
-def _mix(scale: RatingScale, mix: str | Mapping[str, float], key: str) -> np.ndarray:
-    shares = np.full(len(scale.names), float(mix == "uniform"))
-    if mix != "uniform":
-        for name, share in ({mix: 1.0} if isinstance(mix, str) else mix).items():
-            shares[_class_index(scale, name, key)] += share
-    return shares / shares.sum()
-
-
-def _unrated_mix(scale: RatingScale, credit: settings.Credit, warnings: list[str]) -> np.ndarray:
-    """The default mix gives way to a scale that lacks its classes."""
-    mix = credit.unrated
-    if mix == settings.Credit().unrated and not set(mix) <= set(scale.names):
-        mix = dict.fromkeys([name for name in mix if name in scale.names], 1.0)
-        if not mix and len(scale.names) > 1:
-            raise InputError(
-                f"credit.unrated: say which of {', '.join(scale.names)} unrated and new tenants take."
-            )
-        mix = mix or {scale.names[0]: 1.0}
-        warnings.append(f"credit.unrated is not set, so unrated and new tenants are rated {next(iter(mix))}.")
-    return _mix(scale, mix, "credit.unrated")
 
 
 def _mix_with_pd(pds: np.ndarray, pd: float) -> np.ndarray:
@@ -67,7 +34,7 @@ def _starting_mixes(
 ) -> np.ndarray:
     """[tenant, class], with a last row for new tenants."""
     credit, classes = scenario.credit, np.eye(len(scale.names))
-    unrated = _unrated_mix(scale, credit, warnings)
+    unrated = unrated_mix(scale, credit, warnings)
     # A tenant's own PD is placed on the unscaled classes, so that pd_scale moves it with all the others.
     pds = scale.pd if credit.pd_scale == 1 else rating_scale(credit.model_copy(update={"pd_scale": 1.0})).pd
     outside = [t.name for t in tenants if t.pd is not None and not pds.min() <= t.pd <= pds.max()]
@@ -80,7 +47,7 @@ def _starting_mixes(
     for tenant in tenants:
         if (tenant.rating, tenant.pd) not in mixes:
             mixes[tenant.rating, tenant.pd] = (
-                classes[_class_index(scale, str(tenant.rating), f"tenant {tenant.name}")]
+                classes[class_index(scale, str(tenant.rating), f"tenant {tenant.name}")]
                 if tenant.pd is None
                 else _mix_with_pd(pds, tenant.pd)
             )
@@ -88,7 +55,9 @@ def _starting_mixes(
     lower = np.minimum(
         np.arange(len(classes)) + min(scenario.stress.downgrade, len(classes)), len(classes) - 1
     )
-    new = unrated if credit.new_tenants is None else _mix(scale, credit.new_tenants, "credit.new_tenants")
+    new = (
+        unrated if credit.new_tenants is None else class_mix(scale, credit.new_tenants, "credit.new_tenants")
+    )
     return np.vstack([np.einsum("tc,cd->td", sitting, classes[lower]), new])
 
 
@@ -169,6 +138,8 @@ def prepare_credit(
     tenants["forced_default"] = _forced_defaults(contracts.tenants, scenario, as_of, warnings)
     starts = np.full((len(tenants) + 1, padded(classes + 1)), 2.0)
     starts[:, : classes - 1] = _cumulate(_starting_mixes(contracts.tenants, scale, scenario, warnings))
+    below, above = (starts[:-1] <= 0).sum(axis=1), (starts[:-1] < 1).sum(axis=1)
+    tenants["grade"] = np.where(below == above, 1 + below, 0)
     with np.errstate(divide="ignore"):
         hazard = np.minimum(-np.log1p(-scale.pd) / 12, _CERTAIN)
     moves = np.zeros((classes + 1, classes + 1))

@@ -16,9 +16,6 @@ _NAMED = 10  # tenants or properties in a chart, and in a table on the page
 _PLURALS = {"tenant": "tenants", "property": "properties", "sector": "sectors", "rating": "ratings"}
 
 
-CAUSE_WORDS = words.CAUSES
-
-
 def _share_of(part: Estimate, whole: Estimate) -> float | None:
     return part.value / whole.value if whole.value >= 0.005 else None
 

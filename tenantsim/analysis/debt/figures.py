@@ -22,6 +22,7 @@ from tenantsim.analysis.debt.tally import (
     tally,
 )
 from tenantsim.analysis.run import DECILES, Run
+from tenantsim.core import statistics
 from tenantsim.core.debt_layout import RATIOS
 from tenantsim.engines.batches import Progress, Workers
 from tenantsim.engines.calendar import add_months
@@ -56,9 +57,8 @@ def _read(means: Means, names: tuple[str, ...], *index: int) -> Figures:
 
 
 def _deciles(sample: np.ndarray) -> Floats:
-    tested = np.sort(sample[~np.isnan(sample)])
-    ranks = np.maximum(np.ceil(DECILES * tested.size - 1e-9).astype(int) - 1, 0)
-    return tested[ranks].astype(float) if tested.size else np.full(len(DECILES), np.nan)
+    tested = sample[~np.isnan(sample)]
+    return statistics.deciles(tested).astype(float) if tested.size else np.full(len(DECILES), np.nan)
 
 
 def _columns(figures: Figures) -> dict[str, float]:

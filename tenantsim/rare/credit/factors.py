@@ -8,9 +8,9 @@ clayton    exp(-V·(p^-θ - 1)); the one factor is the normal behind V ~ Gamma(1
 import math
 
 import numpy as np
-from scipy import special
 
 from tenantsim.core import copulas
+from tenantsim.core.frailty import log_gamma_quantile
 from tenantsim.core.jit import kernel
 from tenantsim.model.arrays import Floats
 from tenantsim.model.book import BookModel
@@ -18,16 +18,6 @@ from tenantsim.rare.credit.twist import SMALLEST_PD
 
 REACH = 38.0  # the normal density is 1e-314 there
 _NUDGE = 1e-6
-
-
-def log_gamma_quantile(shape: float | Floats, z: Floats) -> Floats:
-    """The log of the Gamma(shape, 1) quantile at Φ(z), further out than the lease model's tables go."""
-    shape, z = np.broadcast_arrays(shape, np.clip(z, -37.5, 37.5))
-    low, quantile = z < 0, np.empty(z.shape)
-    quantile[low] = special.gammaincinv(shape[low], special.ndtr(z[low]))
-    quantile[~low] = special.gammainccinv(shape[~low], special.ndtr(-z[~low]))
-    near_zero = (special.log_ndtr(z) + special.gammaln(shape + 1)) / shape
-    return np.where(quantile > 1e-14, np.log(np.maximum(quantile, 1e-14)), near_zero)
 
 
 @kernel

@@ -18,10 +18,10 @@ import numpy as np
 from scipy.special import xlogy
 
 from tenantsim.core.draws import exponential, path_state, stream
+from tenantsim.core.frailty import log_gamma_quantile
 from tenantsim.core.jit import kernel, routine
 from tenantsim.model.arrays import Floats
 from tenantsim.rare.credit.convolution import Wholes
-from tenantsim.rare.credit.factors import log_gamma_quantile
 from tenantsim.rare.credit.lattice import Distribution
 from tenantsim.rare.credit.sampling import Draws, Obligors, Paths
 from tenantsim.rare.credit.two_step import factor_draws

@@ -14,7 +14,9 @@ def _rent_at_risk(letting: Letting, accounts: np.ndarray, entries: np.ndarray, s
     """The present value of the baseline's rent from each space's `since` on."""
     total, clock = 0.0, letting.clock
     for index in range(len(since)):
-        site = books.Site(letting.spaces[index], accounts[0], letting.leases, letting.steps, entries, clock)
+        site = books.Site(
+            letting.spaces[index], accounts[0], letting.leases, letting.steps, entries[0], clock
+        )
         books.open_account(site, 0.5)
         time = since[index]
         while time < clock.horizon:

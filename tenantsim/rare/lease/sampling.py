@@ -22,7 +22,7 @@ from tenantsim.rare.lease.plan import Plan
 
 # A bad year is one whose economy is in its worst tenth. Void lengths are weighted by rent.
 FEATURES = ("bad_years", "lease_defaults", "departures", "void_months")
-_BAD_ECONOMY = special.ndtri(0.1)
+BAD_YEAR = float(special.ndtri(0.1))
 _Block = tuple[np.ndarray, np.ndarray]  # path numbers, and whether each follows the tilt
 
 
@@ -35,7 +35,7 @@ def _sample_block(objective: Objective, model: Model, measure: Measure, block: _
     """[path, column]: the loss, the score, the log ratio, then FEATURES."""
     outcomes, trace = run_tilted(model, measure, *block)
     ended, defaults = (outcomes.flows[..., channel].sum(axis=(1, 2)) for channel in (TERMINATIONS, DEFAULTS))
-    bad_years = (outcomes.years["economy"] < _BAD_ECONOMY).sum(axis=1)
+    bad_years = (outcomes.years["economy"] < BAD_YEAR).sum(axis=1)
     with np.errstate(invalid="ignore"):
         void_months = trace.voids[:, 1] / trace.voids[:, 0]
     scores = objective.loss(outcomes), objective.score(outcomes), trace.log_ratios

@@ -169,7 +169,7 @@ def _signed_values(
         space, table = letting.spaces[index], values[index]
         if space.first_lease == space.end_lease:
             continue
-        site = books.Site(space, accounts[0], letting.leases, letting.steps, entries, letting.clock)
+        site = books.Site(space, accounts[0], letting.leases, letting.steps, entries[0], letting.clock)
         books.open_account(site, 0.5)
         end, weights = accounts[0].final_end, _weights(focus, index)
         above, deposit = 0.0, letting.leases[space.end_lease - 1].deposit
