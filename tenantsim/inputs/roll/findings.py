@@ -9,8 +9,8 @@ if TYPE_CHECKING:
     from tenantsim.inputs.roll.records import Record
 
 _SENTENCES = {
-    "past_end": "Holdovers past their end date, given the notice period that holdover_months sets",
-    "no_end": "Holdovers with no end date, given the notice period that holdover_months sets",
+    "past_end": "Holdovers past their end date, taken to expire holdover_months after the valuation date",
+    "no_end": "Holdovers with no end date, taken to expire holdover_months after the valuation date",
     "past_break": "Break dates in the past, taken as a right to leave that can be used now",
     "end_before_start": "The lease's end is before its start, so check both",
     "break_outside": "Breaks outside the lease's term, which were ignored",
