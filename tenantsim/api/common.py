@@ -23,18 +23,29 @@ def _check_aliases(portfolio: Portfolio, scenario: Scenario) -> None:
             )
 
 
+def listed(values: object) -> list[object]:
+    """None, one value or several, as a list. Text is one value, never its characters."""
+    if values is None:
+        return []
+    return list(values) if isinstance(values, Iterable) and not isinstance(values, str | bytes) else [values]
+
+
+def scenario_or_default(scenario: Scenario | None) -> Scenario:
+    if not isinstance(scenario, Scenario | None):
+        raise InputError(
+            "The scenario must be a Scenario, from load_scenario(file) or Scenario().replace({})."
+        )
+    return scenario or Scenario()
+
+
 def settle(portfolio: Portfolio, scenario: Scenario | None, paths: int | None, seed: int | None) -> Scenario:
     """Check the two main arguments, and put `paths` and `seed` into the scenario."""
     if not isinstance(portfolio, Portfolio):
         raise InputError(
             "The first argument must be a Portfolio. Read one with read_rent_roll(file or DataFrame)."
         )
-    if not isinstance(scenario, Scenario | None):
-        raise InputError(
-            "The second argument must be a Scenario, from load_scenario(file) or Scenario().replace({})."
-        )
     given = {"simulation.paths": paths, "simulation.seed": seed}
-    scenario = (scenario or Scenario()).replace(
+    scenario = scenario_or_default(scenario).replace(
         {key: value for key, value in given.items() if value is not None}
     )
     if scenario.portfolio.as_of not in (None, portfolio.as_of):

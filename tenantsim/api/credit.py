@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from tenantsim.api.common import listed, scenario_or_default
 from tenantsim.inputs.book import book_of_tenants, is_book, read_book, with_loadings
 from tenantsim.inputs.matrix import rating_scale
 from tenantsim.inputs.rent_roll import read_portfolio
@@ -106,13 +107,11 @@ def _read(
     return book_of_tenants(portfolio, scenario)
 
 
-def _listed(values: float | Iterable[float]) -> list[object]:
-    return list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
-
-
 def _notes(book: Book, model: BookModel, scenario: Scenario) -> list[str]:
     notes = []
     idle = sorted(key for key in given_keys(scenario) if key.startswith(("dependence.", "stress.")))
+    if "simulation.years" in given_keys(scenario) and scenario.simulation.years != 1:
+        idle.insert(0, "simulation.years")
     if idle:
         notes.append(f"A one-period model takes no account of these settings: {', '.join(idle)}.")
     if model.name == "creditrisk+" and (high := np.count_nonzero(book.pd > 0.2)):
@@ -152,12 +151,12 @@ def credit(
     chosen = BookModel(
         model.lower() if isinstance(model, str) else repr(model), correlation, df, theta, variance
     )
-    scenario = scenario or Scenario()
+    scenario = scenario_or_default(scenario)
     if seed is not None:
         scenario = scenario.replace({"simulation.seed": arguments.seed(seed)})
     request = Request(
-        levels=sorted({checks.level(level) for level in _listed(levels)}) or _LEVELS,
-        losses={x: x for x in (arguments.number("loss", loss) for loss in _listed(losses))},
+        levels=sorted({checks.level(level) for level in listed(levels)}) or _LEVELS,
+        losses={x: x for x in (arguments.number("loss", loss) for loss in listed(losses))},
         paths=checks.count("paths", scenario.simulation.paths if paths is None else paths),
         seed=scenario.simulation.seed,
         progress=progress or (lambda done, total: None),

@@ -1,7 +1,6 @@
 """`tail` and its result."""
 
 from collections.abc import Iterable
-from numbers import Real
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -9,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from tenantsim.analysis.tail import DEFAULT_PATHS, Question, Tail
-from tenantsim.api.common import contribution_table, emit, settle
+from tenantsim.api.common import contribution_table, emit, listed, settle
 from tenantsim.engines.batches import Progress, workers
 from tenantsim.engines.prepare import Setup, prepare
 from tenantsim.model.errors import InputError
@@ -61,7 +60,7 @@ class TailResult:
 
 def _numbers(name: str, values: Iterable[float] | float | None) -> tuple[float, ...]:
     try:
-        return tuple(map(float, () if values is None else [values] if isinstance(values, Real) else values))  # type: ignore[arg-type]
+        return tuple(map(float, listed(values)))  # type: ignore[arg-type]
     except (TypeError, ValueError):
         raise InputError(f"{name} = {values!r}: give a list of numbers.") from None
 

@@ -6,7 +6,6 @@ from typing import Annotated, Any
 import typer
 
 from tenantsim.cli import common, terminal
-from tenantsim.model.errors import InputError, unknown
 
 app = typer.Typer(no_args_is_help=True, help="Fit assumptions to history, and write them as a scenario.")
 
@@ -19,22 +18,34 @@ Set = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="How to read FILE, such as portfolio.date_order=dmy."),
 ]
-Copula = Annotated[str, typer.Option(metavar="NAME", help="The family whose parameters are reported.")]
+Copula = Annotated[str | None, typer.Option(metavar="NAME", help="The family to report. Default: clayton.")]
 Linkage = Annotated[float | None, typer.Option(metavar="X", help="Hold the linkage at X, and fit the rest.")]
+UnusedAsOf = Annotated[str | None, typer.Option("--as-of", hidden=True)]  # yearly counts have no last day
 UnusedSeed = Annotated[int | None, typer.Option(hidden=True)]  # a common option; these fits draw nothing
 
-_READING = [f"portfolio.{key}" for key in ("as_of", "sheet", "columns", "date_order", "decimal", "encoding")]
+_READING = [f"portfolio.{key}" for key in ("sheet", "columns", "date_order", "decimal", "encoding")]
 
 
-def _reading(assignments: list[str] | None) -> dict[str, Any]:
-    """The --set options as arguments of `calibrate`."""
+def _arguments(
+    kind: str, assignments: list[str] | None, flags: dict[str, Any]
+) -> tuple[dict[str, Any], list[str]]:
+    """The scenario keys that were given, as arguments of `calibrate`; and those that it has no use for."""
     from tenantsim.model.scenario import Scenario
 
     changes = {key: common.parse_value(text) for key, text in map(common.split_assignment, assignments or ())}
-    for key in changes:
-        if ".".join(key.split(".")[:2]) not in _READING:
-            raise InputError(f"--set only says how to read the history: {unknown('key', key, _READING)}")
-    return Scenario().replace(changes).portfolio.model_dump(exclude_unset=True)
+    changes |= flags
+    own = ["dependence.copula", "dependence.linkage"] if kind == "defaults" else ["portfolio.as_of"]
+    # The family is left out of the check, since the parameters that it needs are still to be fitted.
+    checked = {key: value for key, value in changes.items() if key != "dependence.copula"}
+    scenario, arguments, idle = Scenario().replace(checked), {}, []
+    for key, value in changes.items():
+        section, _, name = key.partition(".")
+        name = name.partition(".")[0]
+        if f"{section}.{name}" in (*own, *_READING, "simulation.seed"):
+            arguments[name] = getattr(getattr(scenario, section), name) if key in checked else str(value)
+        else:
+            idle.append(key)
+    return arguments, idle
 
 
 def _show(summary: dict[str, Any]) -> None:
@@ -69,14 +80,21 @@ def _show(summary: dict[str, Any]) -> None:
 
 
 def _run(
-    kind: str, file: Path, assignments: list[str] | None, out: Path | None, as_json: bool, **flags: Any
+    kind: str,
+    file: Path,
+    assignments: list[str] | None,
+    out: Path | None,
+    as_json: bool,
+    flags: dict[str, Any],
 ) -> None:
     from tenantsim.api.calibrate import calibrate
 
     folder = common.report_folder(file, out, as_json, f"calibrate-{kind}")
-    options = _reading(assignments) | {name: value for name, value in flags.items() if value is not None}
+    options, idle = _arguments(kind, assignments, flags)
     with terminal.progress("Fitting") as progress:
         result = calibrate(kind, file, progress=progress, **options)
+    if idle:
+        result.warnings += (f"A fit of {kind} takes no account of these settings: {', '.join(idle)}.",)
     common.finish(result, folder, as_json, _show)
     if folder is not None and not as_json:
         terminal.say(f"Scenario: {folder / 'scenario.toml'}")
@@ -85,10 +103,13 @@ def _run(
 @app.command(cls=common.Command)
 def defaults(
     file: File,
-    copula: Copula = "clayton",
+    copula: Copula = None,
     linkage: Linkage = None,
+    as_of: UnusedAsOf = None,
     assignments: Set = None,
     seed: UnusedSeed = None,
+    years: common.IdleYears = None,
+    paths: common.IdlePaths = None,
     threads: common.IdleThreads = None,
     scheduler: common.IdleScheduler = None,
     out: common.Out = None,
@@ -98,7 +119,9 @@ def defaults(
 
     FILE has the columns `year`, `rating`, `obligors` and `defaults`, or a pair of columns for each class.
     """
-    _run("defaults", file, assignments, out, as_json, copula=copula, linkage=linkage, seed=seed)
+    own = {"dependence.copula": copula, "dependence.linkage": linkage}
+    flags = common.flag_keys(as_of, years, paths, seed) | {key: x for key, x in own.items() if x is not None}
+    _run("defaults", file, assignments, out, as_json, flags)
 
 
 @app.command(cls=common.Command)
@@ -107,6 +130,8 @@ def times(
     as_of: AsOf = None,
     assignments: Set = None,
     seed: UnusedSeed = None,
+    years: common.IdleYears = None,
+    paths: common.IdlePaths = None,
     threads: common.IdleThreads = None,
     scheduler: common.IdleScheduler = None,
     out: common.Out = None,
@@ -116,7 +141,7 @@ def times(
 
     FILE has the columns `group`, `time` and `defaulted`, or a row for each group and a column a tenant.
     """
-    _run("times", file, assignments, out, as_json, as_of=as_of, seed=seed)
+    _run("times", file, assignments, out, as_json, common.flag_keys(as_of, years, paths, seed))
 
 
 @app.command(cls=common.Command)
@@ -125,6 +150,8 @@ def ratings(
     as_of: AsOf = None,
     assignments: Set = None,
     seed: common.Seed = None,
+    years: common.IdleYears = None,
+    paths: common.IdlePaths = None,
     threads: common.IdleThreads = None,
     scheduler: common.IdleScheduler = None,
     out: common.Out = None,
@@ -134,7 +161,7 @@ def ratings(
 
     FILE has the columns `obligor`, `date` and `rating` (D for default, NR for withdrawn), or a column a year.
     """
-    _run("ratings", file, assignments, out, as_json, as_of=as_of, seed=seed)
+    _run("ratings", file, assignments, out, as_json, common.flag_keys(as_of, years, paths, seed))
 
 
 @app.command(cls=common.Command)
@@ -143,6 +170,8 @@ def leases(
     as_of: AsOf = None,
     assignments: Set = None,
     seed: UnusedSeed = None,
+    years: common.IdleYears = None,
+    paths: common.IdlePaths = None,
     threads: common.IdleThreads = None,
     scheduler: common.IdleScheduler = None,
     out: common.Out = None,
@@ -152,4 +181,4 @@ def leases(
 
     FILE has the columns `end`, `outcome` and `relet`, or each lease's `unit`, `tenant`, `start` and `end`.
     """
-    _run("leases", file, assignments, out, as_json, as_of=as_of, seed=seed)
+    _run("leases", file, assignments, out, as_json, common.flag_keys(as_of, years, paths, seed))

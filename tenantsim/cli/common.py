@@ -40,7 +40,9 @@ Out = Annotated[Path | None, option("--out", "DIR", "The report's folder. Defaul
 Json = Annotated[
     bool, typer.Option("--json", help="Print only the JSON summary, and write no files without --out.")
 ]
-# Commands with no work to share out still take these, so that a script can give one set of options to all.
+# Commands with no use for these still take them, so that a script can give one set of options to all.
+IdleYears = Annotated[int | None, typer.Option("--years", hidden=True)]
+IdlePaths = Annotated[int | None, typer.Option("--paths", hidden=True)]
 IdleThreads = Annotated[int | None, typer.Option("--threads", hidden=True, min=1)]
 IdleScheduler = Annotated[str | None, typer.Option("--scheduler", hidden=True)]
 
@@ -76,6 +78,15 @@ def split_assignment(text: str, flag: str = "--set") -> tuple[str, str]:
     return key.strip().replace('"', ""), value
 
 
+def flag_keys(as_of: str | None, years: int | None, paths: int | None, seed: int | None) -> dict[str, Any]:
+    """The scenario keys that these common options stand for, if they were given."""
+    if as_of is not None and not re.fullmatch(r"\d{4}-\d\d-\d\d", as_of):
+        raise InputError(f"--as-of {as_of}: write the date as YYYY-MM-DD.")
+    flags = {"portfolio.as_of": as_of, "simulation.years": years}
+    flags |= {"simulation.paths": paths, "simulation.seed": seed}
+    return {key: value for key, value in flags.items() if value is not None}
+
+
 def load_settings(source: Path, assignments: Iterable[str] | None, flags: Mapping[str, Any]) -> "Scenario":
     """INPUT's scenario, changed by --set and then by those dotted keys in `flags` that are not None."""
     from tenantsim.inputs.scenario_file import load_scenario, with_files_resolved
@@ -105,10 +116,7 @@ def load(
     from tenantsim.inputs.matrix import rating_scale
     from tenantsim.inputs.rent_roll import read_portfolio
 
-    if as_of is not None and not re.fullmatch(r"\d{4}-\d\d-\d\d", as_of):
-        raise InputError(f"--as-of {as_of}: write the date as YYYY-MM-DD.")
-    flags = {"portfolio.as_of": as_of, "simulation.years": years, "simulation.paths": paths}
-    scenario = load_settings(source, assignments, {**flags, "simulation.seed": seed, **(extra or {})})
+    scenario = load_settings(source, assignments, {**flag_keys(as_of, years, paths, seed), **(extra or {})})
     if scenario.portfolio.file is None:
         raise InputError(f'{source} names no rent roll. Add file = "rent_roll.xlsx" under [portfolio].')
     portfolio = read_portfolio(

@@ -99,6 +99,7 @@ def command(
     method: Method = "auto",
     order: Order = "auto",
     as_of: common.AsOf = None,
+    years: common.IdleYears = None,
     paths: common.Paths = None,
     seed: common.Seed = None,
     assignments: common.Set = None,
@@ -115,8 +116,7 @@ def command(
     from tenantsim.api.credit import credit
 
     folder = common.report_folder(source, out, as_json, "credit")
-    flags = {"portfolio.as_of": as_of, "simulation.paths": paths, "simulation.seed": seed}
-    scenario = common.load_settings(source, assignments, flags)
+    scenario = common.load_settings(source, assignments, common.flag_keys(as_of, years, paths, seed))
     if scenario.portfolio.file is None:
         raise InputError(f'{source} names no book. Add file = "book.csv" under [portfolio].')
     with terminal.progress("Working out the loss") as progress:

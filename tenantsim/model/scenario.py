@@ -1,6 +1,7 @@
 """A scenario: every assumption of a run, addressed by dotted keys such as `leasing.term_years`."""
 
 import copy
+import os
 from collections.abc import Iterator, Mapping
 from typing import Any, Literal, Self, get_args
 
@@ -44,8 +45,15 @@ class Scenario(Section):
         return self
 
     def replace(self, changes: Mapping[str, Any]) -> Self:
-        """A copy with dotted keys changed. A loan or tranche is named: `loans.Senior.balance`."""
+        """A copy with dotted keys changed. A loan or tranche is named: `loans.Senior.balance`.
+
+        Giving one of `credit.matrix`, `credit.pd` and `credit.mean_years_to_default` drops the others.
+        """
+        if not isinstance(changes, Mapping) or not all(isinstance(key, str) for key in changes):
+            raise InputError('replace takes keys and their values, as in {"leasing.term_years": 10}.')
         data = self.model_dump(exclude_unset=True)
+        for name in _superseded(changes):
+            data.get("credit", {}).pop(name, None)
         for key, value in changes.items():
             _assign(type(self), data, key.split("."), _plain(value), key)
         return type(self)(**data)
@@ -65,7 +73,16 @@ def given_keys(scenario: Scenario) -> set[str]:
     return {f"{name}.{key}" for name, part in given.items() if isinstance(part, dict) for key in part}
 
 
+def _superseded(changes: Mapping[str, Any]) -> set[str]:
+    """The sources of PDs that give way to one that `changes` names."""
+    sources = {"matrix", "pd", "mean_years_to_default"}
+    given = {key.split(".")[1] for key, x in changes.items() if key.startswith("credit.") and x is not None}
+    return sources - given if sources & given else set()
+
+
 def _plain(value: Any) -> Any:
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
     return value.tolist() if isinstance(value, np.generic | np.ndarray) else copy.deepcopy(value)
 
 
@@ -148,7 +165,9 @@ def _problem(detail: ErrorDetails) -> str:
         return f"{key} is missing; add it."
     if isinstance(value, dict):
         return f"{key}: {message}." if key else f"{message}."
-    if detail.get("ctx") in ({"le": 1}, {"lt": 1}):
+    if detail["type"] == "list_type" and len(parts) > 1 and isinstance(value, str | int | float):
+        message += f", such as [{value!r}]"
+    if detail.get("ctx") in ({"le": 1}, {"lt": 1}) or (isinstance(value, str) and value.endswith("%")):
         message += " (shares and rates are fractions: write 5% as 0.05)"
     return f"{key} = {value!r}: {message}."
 

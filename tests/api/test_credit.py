@@ -209,6 +209,7 @@ def test_the_seed_matters_and_the_order_of_rows_does_not():
         ({"model": "t"}, "--df"),
         ({"model": "clayton", "theta": -1}, "from 0 to 20"),
         ({"theta": 1}, "belongs to the clayton model"),
+        ({"scenario": {"credit.pd": 0.1}}, "must be a Scenario"),
         ({"levels": 99}, "write 99.9% as 0.999"),
         ({"losses": float("nan")}, "finite"),
         ({"method": "saddlepoint"}, "for the gaussian model"),

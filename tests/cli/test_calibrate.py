@@ -62,8 +62,8 @@ def test_json_alone_writes_nothing_and_set_says_how_to_read(tmp_path, monkeypatc
         (["defaults", EXAMPLES / "times.csv"], "no year column"),
         (["defaults", EXAMPLES / "defaults.csv", "--copula", "gausian"], "Did you mean 'gaussian'"),
         (["defaults", EXAMPLES / "defaults.csv", "--linkage", "2"], "linkage"),
-        (["leases", EXAMPLES / "leases.csv", "--as-of", "soon"], "as_of"),
-        (["leases", EXAMPLES / "leases.csv", "--set", "leasing.term_years=3"], "how to read"),
+        (["leases", EXAMPLES / "leases.csv", "--as-of", "soon"], "YYYY-MM-DD"),
+        (["leases", EXAMPLES / "leases.csv", "--set", "portfolio.shete=A"], "portfolio.sheet"),
         (["ratings", EXAMPLES / "ratings.csv", "--as-of", "2010-06-30"], "whole year"),
     ],
 )
@@ -80,3 +80,14 @@ def test_the_function_warns_and_rejects_options_of_another_kind():
         ts.calibrate("times", EXAMPLES / "times.csv", copula="gumbel")
     with pytest.raises(ts.InputError, match="Did you mean 'ratings'"):
         ts.calibrate("rating", EXAMPLES / "ratings.csv")
+
+
+def test_set_reaches_the_fit_or_is_named_as_unused(tmp_path):
+    file = tmp_path / "h.csv"
+    file.write_text("year,obligors,defaults\n2001,100,2\n2002,100,9\n2003,100,3\n")
+    by_flags = invoke("calibrate", "defaults", file, "--json", "--copula", "gaussian", "--linkage", 0.5).json
+    keys = ["--set", "dependence.copula=gaussian", "--set", "dependence.linkage=0.5"]
+    idle = ["--set", "leasing.term_years=3", "--years", 5, "--as-of", "2026-01-01"]
+    by_keys = invoke("calibrate", "defaults", file, "--json", *keys, *idle).json
+    assert by_keys["warnings"].pop().endswith("leasing.term_years, portfolio.as_of, simulation.years.")
+    assert by_keys == by_flags and by_keys["copula"] == "gaussian"

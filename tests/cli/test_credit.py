@@ -99,3 +99,9 @@ def test_a_file_that_is_neither_kind_says_what_it_lacks(book):
     book.write_text("name,pd,size\nA,0.1,5\n")
     outcome = invoke("credit", book, "--model", "independent")
     assert outcome.code == 2 and "no exposure column" in outcome.err
+
+
+def test_a_horizon_of_several_years_is_not_passed_over_in_silence(book):
+    one, five = (invoke("credit", book, "--model", "gaussian", "--years", n, "--json").json for n in (1, 5))
+    assert "simulation.years" in five["warnings"].pop()
+    assert five == one

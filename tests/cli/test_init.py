@@ -85,3 +85,11 @@ def test_the_shipped_prudent_scenario_is_what_init_writes(tmp_path):
     name = "scenarios/prudent.toml"
     assert invoke("init", "portfolios/example.csv", "--prudent", "--out", name).code == 0
     assert (tmp_path / name).read_text(encoding="utf-8") == (ROOT / name).read_text(encoding="utf-8")
+
+
+def test_json_gives_the_scenario_and_writes_only_with_out(tmp_path):
+    alone = invoke("init", EXAMPLE, "--prudent", "--years", 3, "--json").json
+    assert (alone["file"], list(tmp_path.iterdir())) == (None, [])
+    written = invoke("init", EXAMPLE, "--prudent", "--years", 3, "--json", "--out", "a.toml").json
+    assert written["scenario"] == alone["scenario"] == load_scenario(written["file"]).to_dict()
+    assert alone["scenario"]["simulation"]["years"] == 3

@@ -9,6 +9,7 @@ import pytest
 from tenantsim.cli import common
 from tenantsim.cli.main import app
 from tenantsim.model.version import __version__
+from tests.release.surface import flags
 from tests.support.cli import EXAMPLE, ROOT, invoke
 
 
@@ -104,3 +105,22 @@ def test_compiling_is_announced_once_and_only_when_it_happens(monkeypatch):
 def test_every_command_would_announce_it():
     commands = [*app.registered_commands, *app.registered_groups[0].typer_instance.registered_commands]
     assert {command.cls for command in commands} == {common.Command}
+
+
+@pytest.mark.parametrize(
+    "name",
+    [command.name for command in app.registered_commands]
+    + [f"calibrate {kind}" for kind in ("defaults", "times", "ratings", "leases")],
+)
+def test_each_command_takes_every_common_option(name):
+    assert flags(name) >= {
+        "--as-of",
+        "--years",
+        "--paths",
+        "--seed",
+        "--set",
+        "--threads",
+        "--scheduler",
+        "--out",
+        "--json",
+    }

@@ -103,3 +103,8 @@ def test_the_sampler_s_warnings_come_before_the_input_s(folder):
     assert invoke("tail", "my roll.csv", "--years", 1, "--paths", 100, "--out", "out").code == 0
     text = Page(folder / "out/report.html").text
     assert text.index("Do not trust") < text.index("Holdovers") and "raised no warning" not in text
+
+
+def test_a_loss_given_as_text_is_one_amount():
+    result = ts.tail(single_lets([100_000]), losses="50000", paths=200)
+    assert list(result.exceedance) == [50_000]

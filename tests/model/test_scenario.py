@@ -2,6 +2,7 @@
 
 import json
 import pickle
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -70,6 +71,8 @@ def test_a_scenario_survives_json_and_pickle(number):
         ({"credit.pd": {"B": 4}}, "credit.pd.B = 4"),
         ({"credit.pd": {"B": 0.04}}, "not among this scenario's classes"),
         ({"credit.pd": 0.1, "credit.mean_years_to_default": 5}, "not both"),
+        ({"stress.economy": -2}, r"such as \[-2\]"),
+        ({"simulation.discount_rate": "5%"}, "write 5% as 0.05"),
         ({"credit.pd": 0.1, "credit.matrix": "kmv"}, "one or the other"),
         ({"credit.pd": 1, "leasing.void_min_months": 0, "leasing.void_mean_months": 0}, "without end"),
         ({"credit.unrated": {"B": 0.7}}, "sum to 0.7"),
@@ -97,3 +100,19 @@ def test_a_mistake_is_named_before_anything_runs(keys, message):
 def test_all_mistakes_are_reported_at_once():
     with pytest.raises(ts.InputError, match=r"(?s)simulation\.years.*leasing\.free_months"):
         ts.Scenario(simulation={"years": 0}, leasing={"free_months": -1})
+
+
+def test_a_new_source_of_pds_takes_the_place_of_the_old():
+    fixed = ts.Scenario().replace({"credit.matrix": "kmv"}).replace({"credit.pd.B": 0.04})
+    assert fixed == ts.Scenario().replace({"credit.pd": {"B": 0.04}})
+    assert fixed.replace({"credit.pd.BB": 0.01}).credit.pd == {"B": 0.04, "BB": 0.01}
+    assert fixed.replace({"credit.matrix": "sp"}).credit.pd is None
+    assert fixed.replace({"credit.mean_years_to_default": None, "credit.pd_scale": 2}).credit.pd == {
+        "B": 0.04
+    }
+
+
+def test_replace_takes_a_path_and_refuses_a_list():
+    assert ts.Scenario().replace({"credit.matrix": Path("ours.csv")}).credit.matrix == "ours.csv"
+    with pytest.raises(ts.InputError, match="keys and their values"):
+        ts.Scenario().replace(["leasing.term_years", 3])
