@@ -177,8 +177,8 @@ def _doubts(scenario: Scenario, loans: np.ndarray) -> list[str]:
     for loan, record in zip(scenario.loans, loans, strict=True):
         found += [
             f"loans.{loan.name}.{key} = {limit:g} means {limit:.0%}. For {limit:g}%, write {limit / 100:g}."
-            for key in ("refinance_ltv", "max_ltv")
-            if 20 <= (limit := getattr(loan, key) or 0) < 100
+            for key, top in {"refinance_ltv": 100, "max_ltv": 100, "min_dscr": 1000, "min_icr": 1000}.items()
+            if 20 <= (limit := getattr(loan, key) or 0) < top
         ]
         if record["last_month"] < 11 and (loan.min_dscr or loan.min_icr or loan.max_ltv):
             found.append(

@@ -13,6 +13,7 @@ from tenantsim.model.errors import InputError, unknown
 from tenantsim.model.portfolio import Portfolio
 from tenantsim.model.ratings import RatingScale
 from tenantsim.model.scenario import Scenario
+from tenantsim.model.settings import Leasing
 
 
 @dataclass(frozen=True)
@@ -48,11 +49,27 @@ def _pools(rows: Contracts, scenario: Scenario) -> tuple[tuple[frozenset[str], .
     return tuple(pools), np.array([pools[frozenset(secures[space.property])] for space in rows.spaces])
 
 
+def _doubts(leasing: Leasing) -> list[str]:
+    """Cost shares that are allowed, but were probably meant as percentages."""
+    tables = {"leasing": leasing} | {
+        f"leasing.{level}.{name}": terms
+        for level in ("sector", "property")
+        for name, terms in getattr(leasing, level).items()
+    }
+    return [
+        f"{table}.{key} = {share:g} means {share:g} times the monthly market rent. "
+        f"For {share:g}%, write {share / 100:g}."
+        for table, terms in tables.items()
+        for key, least in (("holding_cost_share", 5), ("turnover_cost_share", 25))
+        if (share := getattr(terms, key)) >= least
+    ]
+
+
 def prepare(portfolio: Portfolio, scenario: Scenario) -> Setup:
     """Raises InputError for whatever a run would reject, and compiles nothing."""
     if not portfolio.spaces:
         raise InputError("The portfolio has no spaces. Give a rent roll with at least one row.")
-    warnings: list[str] = []
+    warnings = _doubts(scenario.leasing)
     rows, scale = contracts(portfolio, scenario.simulation.years), rating_scale(scenario.credit)
     pools, pool_of_space = _pools(rows, scenario)
     letting = prepare_letting(rows, scenario, portfolio.reading.has_end_dates, pool_of_space)

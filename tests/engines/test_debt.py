@@ -36,6 +36,7 @@ def test_a_loan_ends_at_the_nearest_months_end(maturity, months):
 @pytest.mark.parametrize(
     ("loans", "keys", "message"),
     [
+        ([loan(min_dscr=125)], {}, "For 125%, write 1.25"),
         ([loan(max_ltv=65)], {}, "For 65%, write 0.65"),
         ([loan(maturity="2026-06-30", min_dscr=1.2)], {}, "covenants are not tested"),
         ([loan()], {"tranches": tranches((1, 0.07))}, "coupons average 7.00%, but the loans pay 6.00%"),

@@ -116,3 +116,12 @@ def test_replace_takes_a_path_and_refuses_a_list():
     assert ts.Scenario().replace({"credit.matrix": Path("ours.csv")}).credit.matrix == "ours.csv"
     with pytest.raises(ts.InputError, match="keys and their values"):
         ts.Scenario().replace(["leasing.term_years", 3])
+
+
+@pytest.mark.parametrize(("key", "slip"), [("holding_cost_share", 30), ("turnover_cost_share", 80)])
+def test_a_cost_share_written_as_a_percentage_is_doubted(key, slip):
+    def doubts(share):
+        return prepare(mixed_roll(), ts.Scenario().replace({f"leasing.{key}": share})).warnings
+
+    (doubt,) = set(doubts(slip)) - set(doubts(2))
+    assert f"write {slip / 100}" in doubt
