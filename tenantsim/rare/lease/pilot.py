@@ -29,6 +29,7 @@ _CLOSE = 0.25  # in standard deviations of a normal score: near enough to a targ
 _SETTLED = 0.06  # a step in log τ so small that the survey before it still holds
 _LONGEST_STEP = math.log(2.2)
 _HEAT = 1.12  # crises feed on each other, which the survey misses, so too strong a tilt is the safer fault
+GOOD_SCATTER = 3.0  # see `Sampler.scatter`
 _RIDGE = 10.0  # in paths
 _MOST_ROUNDS = 10  # for one target
 _DEEPEST = 45.0  # -ln of the smallest probability that is sought
@@ -58,6 +59,15 @@ class Sampler:
     def own_divergence(self) -> float:
         """That of the draws of tenants and spaces, beside the factors'."""
         return max(-float(self.log_ratios.mean()) - self.factors.divergence, 0.05)
+
+    @cached_property
+    def scatter(self) -> float:
+        """The variance of the log ratio at a given score, from the centre up. A perfect tilt has none."""
+        upper = self.scores >= self.centre
+        scores, logs = (values[upper] - values[upper].mean() for values in (self.scores, self.log_ratios))
+        slope = (scores * logs).sum() / ((scores**2).sum() or 1.0)
+        left = logs - slope * scores
+        return float(2 * np.mean(np.maximum(left - np.median(left), 0) ** 2))  # light paths do no harm
 
     def depth_of(self, score: float) -> float:
         """-ln P(score ≥ this). Beyond the bulk of the paths it is a guess, which rises at the rate τ."""
@@ -185,17 +195,24 @@ class Pilot:
             """In standard deviations of a normal score; negative when the sampler falls short."""
             return math.sqrt(2 * sampler.depth) - math.sqrt(2 * goal(sampler))
 
-        def fault(sampler: Sampler) -> float:
-            return max(abs(miss(sampler)) / _CLOSE, min(sampler.moved / _SETTLED, 3.0), slack)
+        def cost(sampler: Sampler) -> float:
+            """Roughly the log of the factor by which the variance exceeds that of a perfect tilt."""
+            return miss(sampler) ** 2 + sampler.scatter / 2
 
         if miss(self.plain) > -0.5:
             return self.plain
         last, power = min(reversed(self.tried), key=lambda sampler: abs(miss(sampler))), 3.0
+        if last.scatter > 2 * GOOD_SCATTER:
+            last = min(reversed(self.tried), key=cost)
         for _ in range(_MOST_ROUNDS):
-            if last.tau and fault(last) <= slack:
+            if last.tau and abs(miss(last)) <= slack * _CLOSE and (last.moved <= _SETTLED or slack > 1):
+                if last.scatter <= GOOD_SCATTER:
+                    return last
                 break
             before, last = last, self._round(last, goal(last), power)
             if before.tau and abs(step := math.log(last.tau / before.tau)) > 0.03:
                 seen = math.log(last.own_divergence / before.own_divergence) / step
                 power = math.sqrt(power * min(max(seen, 2.0), 30.0))
-        return min(reversed(self.tried[1:]), key=fault)
+            if last.scatter > 4 * GOOD_SCATTER and miss(last) < 0:  # as near the largest possible loss
+                break
+        return min(reversed(self.tried), key=cost)

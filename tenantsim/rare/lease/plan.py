@@ -1,11 +1,11 @@
 """Several samplers in one run, and the weight that this gives a path.
 
-A path's number picks its sampler k, with chance share_k, and with chance DEFENSIVE leaves it untilted.
+A path's number picks its sampler k, with chance share_k, and with a defensive chance d_k leaves it untilted.
 Its weight is
 
-    β_k(score) / share_k / (DEFENSIVE + (1 - DEFENSIVE) · q_k / p),
+    β_k(score) / share_k / (d_k + (1 - d_k) · q_k / p),
 
-which is at most 1 / (share_k · DEFENSIVE). Any β that sums to 1 over k is unbiased; ours gives each
+which is at most 1 / (share_k · d_k). Any β that sums to 1 over k is unbiased; ours gives each
 score to the samplers that produce it most often.
 """
 
@@ -19,9 +19,9 @@ from scipy import special
 from tenantsim.core import draws
 from tenantsim.core.jit import kernel
 from tenantsim.model.arrays import Floats
-from tenantsim.rare.lease.pilot import Pilot, Sampler
+from tenantsim.rare.lease.pilot import GOOD_SCATTER, Pilot, Sampler
 
-DEFENSIVE = 0.04
+DEFENSIVE, _MOST_DEFENSIVE = 0.04, 0.3  # for a sampler that fits well, and for one that fits badly
 _CURVE_SHARE = 0.04  # for the plain sampler, and for each that only fills in the exceedance curve
 _WIDEST_GAP = 7.0  # in -ln probability, between the centres of neighbouring samplers
 _SHARPNESS = 3.0  # β goes as a sampler's density to this power: away from its centre its weights scatter
@@ -44,10 +44,16 @@ class Plan:
     seed: int
     pilot_paths: int
 
+    @property
+    def defensive(self) -> Floats:
+        scatters = [sampler.scatter for sampler in self.samplers]
+        return np.interp(scatters, [GOOD_SCATTER, 2 * GOOD_SCATTER], [DEFENSIVE, _MOST_DEFENSIVE])
+
     def assign(self, paths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Each path's sampler, and whether it follows the tilt."""
         which, defensive = _uniforms(self.seed, paths.astype(np.int64))
-        return np.searchsorted(self.shares.cumsum()[:-1], which), defensive >= DEFENSIVE
+        sampler = np.searchsorted(self.shares.cumsum()[:-1], which)
+        return sampler, defensive >= self.defensive[sampler]
 
     def log_weights(self, sampler: np.ndarray, scores: Floats, log_ratios: Floats) -> Floats:
         low, middle, high = np.array([np.quantile(s.scores, [0.1, 0.5, 0.9]) for s in self.samplers]).T
@@ -57,7 +63,8 @@ class Plan:
         density = np.log(self.shares / (left + right)) - 0.5 * (gaps / np.where(gaps < 0, left, right)) ** 2
         density *= _SHARPNESS
         beta = density[np.arange(len(scores)), sampler] - special.logsumexp(density, axis=1)
-        mixture = np.logaddexp(math.log(DEFENSIVE), math.log1p(-DEFENSIVE) - log_ratios)
+        defensive = self.defensive[sampler]
+        mixture = np.logaddexp(np.log(defensive), np.log1p(-defensive) - log_ratios)
         return beta - np.log(self.shares[sampler]) - mixture
 
 

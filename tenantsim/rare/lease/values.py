@@ -89,9 +89,8 @@ def _void(space: Record, prices: _Prices, weight: float, waiting: Floats, time: 
 def _wait(space: Record, prices: _Prices, weight: float, log_term: Floats, node: int, later: float) -> float:
     """log h with the exponential part of a void still to run, given that at the next node."""
     time, mean = NODE * node, space.void_excess
-    incentive = (
-        weight * _cost(prices, 0.0, space.market * (space.free + space.letting), time, time + NODE) / NODE
-    )
+    fees = _cost(prices, 0.0, space.market * space.letting, time, time + NODE) / NODE
+    incentive = weight * (fees + _cost(prices, 0.0, space.market, time, time + min(space.free, space.term)))
     if mean == 0.0:
         return log_term[node] + incentive
     drift = weight * _empty(space, prices, time, time + NODE) - NODE / mean

@@ -5,12 +5,14 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from hypothesis import given
 
 import tenantsim as ts
 from tenantsim.core.layout import CAUSES
 from tenantsim.core.statistics import LossSample
 from tenantsim.rare.lease.plan import DEFENSIVE
 from tests.support.portfolios import single_lets
+from tests.support.strategies import case, case_numbers, quick
 
 ROOT = Path(__file__).parents[3]
 SMALL = ts.study_portfolio(24, seed=1)
@@ -66,6 +68,19 @@ def test_every_feature(feature):
 def test_the_example_s_steps_breaks_and_deposits(cause):
     example = ts.read_rent_roll(ROOT / "portfolios" / "example.csv")
     assert_same_tail(example, ts.Scenario().replace({"simulation.years": 3}), cause, paths=100_000)
+
+
+@quick(12)
+@given(case_numbers)
+def test_any_generated_case(number):
+    """These are tiny and extreme, so the sampler often fits badly; it must still be right."""
+    portfolio, scenario = case(number)
+    scenario = scenario.replace({"loans": [], "tranches": []})
+    plain = ts.simulate(portfolio, scenario, paths=20_000, seed=1)._run.sample
+    loss = plain.var(0.99).value
+    assert_agree(
+        ts.tail(portfolio, scenario, losses=[loss], paths=5000).exceedance[loss], plain.exceedance(loss)
+    )
 
 
 def test_one_dominant_tenant():
