@@ -54,8 +54,7 @@ class Table(Rows):
 
     @cached_property
     def style(self) -> FileStyle:
-        columns = (self.cells(i) for i in range(len(self.headers)) if i not in self.name_columns)
-        return FileStyle(columns, [*self.titles, *self.headers], self.continental)
+        return _style_of([self])
 
     def text(self, column: Column, *, required: bool = False) -> list[str]:
         """The cells as names; "" where empty."""
@@ -283,6 +282,19 @@ class Table(Rows):
         for index, cell in enumerate(self.cells(column) if faults else ()):
             if cell in faults:
                 self.fail(index, column, f"{quoted(cell)} {faults[cell]}.")
+
+
+def _style_of(tables: Sequence[Table]) -> FileStyle:
+    columns = (t.cells(i) for t in tables for i in range(len(t.headers)) if i not in t.name_columns)
+    titles = [text for table in tables for text in (*table.titles, *table.headers)]
+    return FileStyle(columns, titles, any(table.continental for table in tables))
+
+
+def share_style(tables: Sequence[Table]) -> None:
+    """Let the dates and numbers on any of these sheets settle how those on the others are written."""
+    style = _style_of(tables)
+    for table in tables:
+        table.style = style
 
 
 def per_cent(value: float | None) -> float | None:

@@ -43,7 +43,7 @@ _USUAL = re.compile(
     re.ASCII,
 )
 _PARTS = re.compile(r"([-+( ]*)([\d.,][\d.,' ]*(?:[eE][-+]?\d+)?)(.*)", re.ASCII)
-_FOOTNOTE = re.compile(r"(?<=\d) ?(?:\*+|[¹²³⁴†‡]+| \([1-9a-z]\)|\[\d\])$")
+FOOTNOTE = re.compile(r"(?<=\d) ?(?:\*+|[¹²³⁴†‡]+| \([1-9a-z]\)|\[\d\])$")
 _SCALES = {"k": 1e3, "m": 1e6, "mn": 1e6, "mio": 1e6, "mln": 1e6, "million": 1e6, "bn": 1e9}
 _NOT_A_NUMBER = "is not a number. Write one such as 1250.50, or leave the cell empty"
 
@@ -79,7 +79,7 @@ def parse_number(text: str) -> Number | None:
     if len(text) > 80:
         raise Unreadable(_NOT_A_NUMBER)
     text = text if text.isascii() else text.translate(_FULL_WIDTH)
-    text = _FOOTNOTE.sub("", text.translate(_TYPOGRAPHY)).lower().removeprefix("'")
+    text = FOOTNOTE.sub("", text.translate(_TYPOGRAPHY)).lower().removeprefix("'")
     currency = currency_in(text)
     if currency:
         text = _currencies()[0].sub("", text, count=1)

@@ -2,45 +2,37 @@
 
 import gc
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import date, datetime
-from functools import partial
+from itertools import chain
 from operator import attrgetter
+from typing import TypeVar
 
 from pydantic import ValidationError
 
+from tenantsim.inputs.columns import share_style
 from tenantsim.inputs.files import Source, read_document
-from tenantsim.inputs.roll.amounts import Money
+from tenantsim.inputs.grid import examples
 from tenantsim.inputs.roll.audit import audit
-from tenantsim.inputs.roll.brackets import split_bracketed
-from tenantsim.inputs.roll.closing import mark_closing_summary
 from tenantsim.inputs.roll.currency import currency_of
-from tenantsim.inputs.roll.fields import Fields, assign_fields
 from tenantsim.inputs.roll.findings import Findings
-from tenantsim.inputs.roll.folding import Folder
-from tenantsim.inputs.roll.layout import Classifier
 from tenantsim.inputs.roll.leases import group_leases
-from tenantsim.inputs.roll.lines import Kind, Line
-from tenantsim.inputs.roll.magnitudes import find_rates_per_area
-from tenantsim.inputs.roll.meanings import header_score, known_words
-from tenantsim.inputs.roll.records import Record, typed_rows
-from tenantsim.inputs.roll.rent_choice import PER_YEAR, area_basis, order_rents
-from tenantsim.inputs.roll.row_words import is_in
-from tenantsim.inputs.roll.sections import apply_sections, carry_tenants, fill_merged
+from tenantsim.inputs.roll.records import Record
+from tenantsim.inputs.roll.sheet import Sheet
+from tenantsim.inputs.roll.sheet_choice import name_properties, roll_sheets
 from tenantsim.inputs.roll.spaces import SpaceBuilder
-from tenantsim.inputs.roll.step_tables import StepTables
 from tenantsim.inputs.roll.succession import arrange
 from tenantsim.inputs.roll.tenants import gather_tenants, identify_tenants
-from tenantsim.inputs.roll.totals import reconcile, settle_totals
-from tenantsim.inputs.roll.unnamed_columns import infer_fields
-from tenantsim.inputs.roll.valuation_date import stated_date
-from tenantsim.inputs.rows import row_text
-from tenantsim.inputs.table import Table, choose_sheet
+from tenantsim.inputs.table import Table
 from tenantsim.inputs.words import says, usual_spellings
 from tenantsim.model.errors import InputError, TenantsimWarning
 from tenantsim.model.portfolio import Portfolio, Reading
 from tenantsim.model.settings import PortfolioSettings
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 
 
 def read_rent_roll(
@@ -104,6 +96,9 @@ def _without_cycle_collection() -> Iterator[None]:
     try:
         yield
     finally:
+        if was_enabled and not gc.get_freeze_count():
+            gc.freeze()  # with `unfreeze`, this ages the new objects, which the next search then passes over
+            gc.unfreeze()
         if was_enabled:
             gc.enable()
 
@@ -113,116 +108,96 @@ def read_portfolio(
     source: Source, settings: PortfolioSettings, classes: Sequence[str] | None = None
 ) -> Portfolio:
     """As `read_rent_roll`, with the warnings only kept."""
-    table, fields = _open(source, settings)
-    shared_rents = fill_merged(table, fields)
-    lines = _classify(table, fields)
-    step_tables = StepTables(table, lines)
-    notes = [row_text(row) for row, line in zip(table.rows, lines, strict=True) if line.label == "note"]
-    lines = _leave_out(table, lines, Kind.OTHER)
-    is_rate = area_basis(fields["rent"][0]) is not None
-    totals = settle_totals(table, lines, table.index("area" if is_rate else "rent"))
-    labels = [line.adds_up for line in lines if line.adds_up and not (is_rate or line.is_hunch)]
-    carry_tenants(table, lines)
-    mark_closing_summary(table, lines)  # again, now that the totals without labels are known
-    lines = _leave_out(table, lines, Kind.TOTAL, Kind.OTHER)
-    table.check_widths()
-    as_of, as_of_source = _valuation_date(table, notes, settings.as_of)
+    document = read_document(source, encoding=settings.encoding)
+    chosen = roll_sheets(document, settings.sheet, settings.columns)
+    sheets = _each(chosen, lambda pair: Sheet(document, *pair, settings, is_alone=len(chosen) == 1))
+    tables = {sheet.name: sheet.table for sheet in sheets}
+    share_style(list(tables.values()))
+    notes: list[str] = []
+    as_of, as_of_source = _valuation_date(document.name, _each(sheets, Sheet.lay_out), settings.as_of, notes)
 
     findings = Findings()
-    money = Money(table, fields, settings.rent_period, notes, labels)
-    has_tenants = "tenant" in table or any(line.tenant for line in lines)
-    rows = typed_rows(table, fields, lines, money, as_of, classes)
-    step_tables.add_to(rows, as_of)
-    records = Folder(table, as_of, findings).fold(rows, lines, shared_rents, has_tenants)
-    _check_records(table, records, money.awaited(), as_of)
+    records = list(chain(*_each(sheets, lambda sheet: sheet.read(as_of, classes, findings))))
+    _check_records(sheets[0].table, records)
+    name_properties(records, tables)
     _unify_properties(records, findings)
-    if not is_rate:
-        running = (record for record in records if not record.vacant and not record.is_future(as_of))
-        reconcile(table, totals, ((r.row, (r.rent or 0) / PER_YEAR[money.period]) for r in running))
-
-    if not (has_tenants or settings.tenant):
-        table.warnings.append(
+    if not (all(sheet.has_tenants for sheet in sheets) or settings.tenant):
+        notes.append(
             "The file has no tenant column, so its leases were taken as separate tenants, which hides any "
             "concentration; portfolio.tenant names one tenant for all, and portfolio.columns a column."
         )
-    aliased = identify_tenants(records, settings, findings, table.warnings)
+    aliased = identify_tenants(records, settings, findings, notes)
     lettings = group_leases(records, as_of, findings)
-    slots = arrange(lettings, as_of, findings, table.skipped)
-    builder = SpaceBuilder(table, slots, as_of, findings)
+    builder = SpaceBuilder(tables, arrange(lettings, as_of, findings, tables), as_of, findings)
     spaces = builder.spaces()
-    table.raise_problems()
+    _each(tables.values(), Table.raise_problems)
 
     lettings = [letting for letting in lettings if letting in builder.sizes or letting.first.vacant]
     held = [record for letting in lettings for record in letting.records]
-    tenants, near = gather_tenants(held, aliased, table.warnings)
+    tenants, near = gather_tenants(held, aliased, notes)
     has_ends = any(record.end for record in held if not record.vacant) or any(
-        says(text, "open_ended") or "9999" in text for text in set(table.text("end"))
+        says(text, "open_ended") or "9999" in text
+        for table in tables.values()
+        for text in set(table.text("end"))
     )
-    doubts = audit(lettings, as_of, has_ends, findings)
-    currency = currency_of(table, money.currencies)
-    names = {money.own_name() if own == "rent" else own: table.header(own) for own in _in_file_order(table)}
-    skipped = tuple(sorted(table.skipped))
-    reading = Reading(table.file, table.sheet, table.sha256, names, skipped, near, has_ends, as_of_source)
-    return Portfolio(
-        as_of, spaces, tenants, currency, (*table.warnings, *doubts, *findings.sentences()), reading
+    notes += audit(lettings, as_of, has_ends, findings)
+    currency = currency_of([(sheet.table, sheet.money.currencies) for sheet in sheets], notes)
+    names = {own: header for sheet in sheets for own, header in sheet.columns().items()}
+    skipped = tuple(chain(*(sheet.skipped() for sheet in sheets)))
+    only_sheet = None if sheets[0].name else sheets[0].table.sheet
+    reading = Reading(
+        document.name, only_sheet, document.sha256, names, skipped, near, has_ends, as_of_source
     )
+    said = (*_sheet_warnings(sheets), *notes, *findings.sentences())
+    return Portfolio(as_of, spaces, tenants, currency, said, reading)
 
 
-def _open(source: Source, settings: PortfolioSettings) -> tuple[Table, Fields]:
-    document = read_document(source, encoding=settings.encoding)
-    grid, header = choose_sheet(
-        document,
-        settings.sheet,
-        partial(header_score, overrides=settings.columns),
-        known_words(),
-        lambda name: is_in(name, "roll_title") - is_in(name, "old_sheet"),
+def _each(items: Iterable[Item], step: Callable[[Item], Result]) -> list[Result]:
+    """`step` of each, or one error with the faults of all."""
+    results = []
+    problems: list[str] = []
+    for item in items:
+        try:
+            results.append(step(item))
+        except InputError as error:
+            problems += error.problems
+    if problems:
+        raise InputError(*problems)
+    return results
+
+
+def _sheet_warnings(sheets: list[Sheet]) -> list[str]:
+    """Each under its sheet's name, unless it holds for all."""
+    counts = Counter(chain(*(set(sheet.table.warnings) for sheet in sheets)))
+    named = (
+        warning if counts[warning] == len(sheets) else f"Sheet {sheet.name!r}: {warning}"
+        for sheet in sheets
+        for warning in sheet.table.warnings
     )
-    header = split_bracketed(grid, header)
-    table = Table(document, grid, header, date_order=settings.date_order, decimal=settings.decimal)
-    fields = assign_fields(table, settings.columns)
-    infer_fields(table, fields, settings.columns)
-    order_rents(table, fields, settings.rent_period)
-    find_rates_per_area(table, fields, settings.columns)
-    table.raise_problems()
-    return table, fields
+    return list(dict.fromkeys(named))
 
 
-def _classify(table: Table, fields: Fields) -> list[Line]:
-    lines = Classifier(table, fields).classify()
-    mark_closing_summary(table, lines)
-    apply_sections(table, lines)
-    return lines
-
-
-def _in_file_order(table: Table) -> list[str]:
-    return sorted(table.columns, key=table.index)
-
-
-def _leave_out(table: Table, lines: list[Line], *kinds: Kind) -> list[Line]:
-    table.drop({index: line.label for index, line in enumerate(lines) if line.kind in kinds})
-    return [line for line in lines if line.kind not in kinds]
-
-
-def _valuation_date(table: Table, notes: list[str], given: date | None) -> tuple[date, str]:
-    stated = stated_date(table, notes, needed=given is None)
-    if given and stated and abs((given - stated).days) > 1:
-        table.warnings.append(f"The file is dated {stated}, and its rents were taken as those of {given}.")
-    as_of = given or stated or date.today()
+def _valuation_date(
+    file: str, days: list[date | None], given: date | None, notes: list[str]
+) -> tuple[date, str]:
+    """From the date that each sheet states."""
+    stated = sorted({day for day in days if day})
+    if len(stated) > 1 and not given:
+        raise InputError(
+            f"{file}: its sheets state several valuation dates ({examples(map(str, stated))}). "
+            "Choose one with --as-of, or portfolio.as_of."
+        )
+    if others := [str(day) for day in stated if given and abs((given - day).days) > 1]:
+        notes.append(f"The file is dated {examples(others)}, and its rents were taken as those of {given}.")
+    as_of = given or (stated[0] if stated else date.today())
     if not 1900 < as_of.year < 2500:
         raise InputError(f"The valuation date, {as_of}, is not plausible. Give another with --as-of.")
     if not (given or stated):
-        table.warnings.append(
-            f"The file states no valuation date, so today, {as_of}, was used; --as-of sets it."
-        )
+        notes.append(f"The file states no valuation date, so today, {as_of}, was used; --as-of sets it.")
     return as_of, "given" if given else "file" if stated else "today"
 
 
-def _check_records(table: Table, records: list[Record], awaited: list[int], as_of: date) -> None:
-    unsure = set(awaited)
-    for record in records if unsure else ():
-        if record.index in unsure and record.rent is None and not (record.vacant or record.is_future(as_of)):
-            table.fail(record.index, "rent", "a running lease needs its rent. Write it as a number.")
-    table.raise_problems()
+def _check_records(table: Table, records: list[Record]) -> None:
     if not records:
         raise InputError(f"{table.place}: there are no leases or units under the header. Add a row for each.")
     if not any(record.rent or record.market_rent or record.steps for record in records):

@@ -12,6 +12,7 @@ For a file shaped as a matrix, `read_document(path).grids` holds the raw cells, 
 import re
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from typing import NamedTuple
 
 from tenantsim.inputs.columns import Table
 from tenantsim.inputs.files import Document, Source, read_document
@@ -53,7 +54,7 @@ def read_table(
         return len(found) + 100 * sum(any(name in found for name in need) for need in needs)
 
     known = header_words(name for synonyms in names.values() for name in synonyms)
-    grid, header = choose_sheet(document, sheet, score, known)
+    grid, header = best_sheet(document, sheet, rank_sheets(document, sheet, score, known))
     table = Table(document, grid, header, date_order=date_order, decimal=decimal)
     table.columns = _match(header, names)
     table.problems += [
@@ -77,29 +78,38 @@ def read_table(
     return table
 
 
-def choose_sheet(
+class RankedSheet(NamedTuple):
+    rank: tuple[bool, bool, bool, int, float]  # has the columns needed, has data, is visible, name, score
+    grid: Grid
+    header: Header
+
+
+def rank_sheets(
     document: Document,
     sheet: str | None,
     score: Callable[[Header], float],
     known: frozenset[str],
     is_preferred: Callable[[str], int] = lambda name: 0,
-) -> tuple[Grid, Header]:
-    """The sheet with the best header. If none has one, the first with its fullest row as the header."""
-    grids = document.sheets(sheet)
+) -> list[RankedSheet]:
+    """The sheets that have a header, best first."""
     found = []
-    for grid in grids:
+    for grid in document.sheets(sheet):
         if header := find_header(grid, score, known):
             has_data = any(is_value(cell) for row in grid.rows[header.last + 1 :] for cell in row)
             points = score(header)
             rank = (points >= 100, has_data, not grid.hidden, is_preferred(grid.name or ""), points)
-            found.append((rank, grid, header))
+            found.append(RankedSheet(rank, grid, header))
+    return sorted(found, key=lambda entry: entry.rank, reverse=True)
+
+
+def best_sheet(document: Document, sheet: str | None, found: list[RankedSheet]) -> tuple[Grid, Header]:
+    """The first of `found`. If there is none, the longest sheet with its fullest row as the header."""
     if not found:
-        grid = max(grids, key=lambda grid: len(grid.rows))
+        grid = max(document.sheets(sheet), key=lambda grid: len(grid.rows))
         if not grid.rows:
             raise InputError(f"{document.place(grid)}: it is empty. Choose another sheet.")
         filled = [sum(cell != "" for cell in row) for row in grid.rows[:50]]
         return grid, Header.single(grid, filled.index(max(filled)))
-    found.sort(key=lambda entry: entry[0], reverse=True)
     rank, grid, header = found[0]
     rivals = [(other, rival) for other, rival, _ in found[1:] if other[:3] == (True, True, rank[2])]
     if tied := [rival for other, rival in rivals if other == rank and rival.rows != grid.rows]:

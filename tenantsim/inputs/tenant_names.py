@@ -14,6 +14,7 @@ _SYSTEM_CODE = re.compile(
     r"(?:[(\[] ?#?(?:[a-z]{1,4}[-_ ]?)?\d{3,}[a-z]? ?[)\]]"  # (t0000011)
     r"|#\s?\d{3,}|(?: [-–|/] ?| )(?:[a-z]{1,3}-?\d{5,}|0\d{4,})| [-–|/] ?(?:[a-z]{1,3}-?\d{4}|\d{5,}))\W*$"
 )
+_FOOTNOTE, _FOOTNOTE_ENDS = re.compile(r" ?(?:\(\d\)|\[\d\]|[¹²³⁴⁵])$"), tuple(")]¹²³⁴⁵")
 _DIGIT = re.compile(r"\d")
 _SPACE = re.compile(r" (?!\d)|(?<!\d) ")  # but not between numbers: 1.1 is not 11
 _MARKS = re.compile(r"\d+|\b(?:[a-z]{1,2}|[ivx]+)$")  # what sets Fund II and Block B apart
@@ -43,6 +44,9 @@ def _words(text: str) -> str:
 def without_code(name: str) -> str:
     """A name without a leading star or a trailing system code."""
     name = name.strip("* ") or name
+    if name.endswith(_FOOTNOTE_ENDS) and (mark := _FOOTNOTE.search(name[-8:])):
+        bare = name.removesuffix(mark[0])
+        name = bare if _legal_form().search(_words(fold(bare[-40:]))) else name  # Fund (2) is another fund
     code = _SYSTEM_CODE.search(name.lower()) if len(name) < 300 and _DIGIT.search(name) else None
     if not code or _is_placeholder(_words(fold(name[: code.start()]))):
         return name
@@ -51,7 +55,9 @@ def without_code(name: str) -> str:
 
 @lru_cache(maxsize=2**17)
 def _stem(name: str) -> str:
-    words = _words(fold(without_code(name)))
+    bare, bracket, remark = without_code(name).rpartition(" (")
+    is_remark = bracket and phrases("tenants", "lease_remarks").is_all_of(_words(fold(remark)))
+    words = _words(fold(bare if is_remark else bare + bracket + remark))
     for article in (words.removeprefix("the "), words.removesuffix(" the")) if "the" in words else ():
         words = article if len(article) < len(words) and not _is_placeholder(article) else words
     while form := _legal_form().search(words, max(len(words) - 40, 0)):

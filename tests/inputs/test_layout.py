@@ -182,11 +182,11 @@ def test_the_sheet_is_found_among_covers_and_summaries(tmp_path):
     )
 
 
-def test_two_equal_sheets_need_a_choice(tmp_path):
-    path = save_xlsx(tmp_path / "a.xlsx", {"North": ROLL, "South": [ROLL[0], ["1", "Elm", "", 7]]})
+def test_two_versions_of_a_sheet_need_a_choice(tmp_path):
+    path = save_xlsx(tmp_path / "a.xlsx", {"North": ROLL, "South": [ROLL[0], [*ROLL[1][:3], 7]]})
     with pytest.raises(InputError, match=r"'North'; 'South'.*portfolio\.sheet"):
         read_rent_roll(path)
-    assert rents(read_rent_roll(path, sheet="south")) == {"Elm": 7}
+    assert rents(read_rent_roll(path, sheet="south")) == {"Ash": 7}
     with pytest.raises(InputError, match="Did you mean 'South'"):
         read_rent_roll(path, sheet="Suoth")
 

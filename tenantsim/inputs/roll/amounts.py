@@ -33,6 +33,10 @@ def parse_amount(text: str) -> Number | None:
             return None
         if says(text, "unknown"):
             return Number(None, None)
+        if (remark := re.fullmatch(r"(.*\d) ?\(([^()]*)\)", text[:80])) and says(remark[2], "zero"):
+            number = parse_number(remark[1])  # "£1 (peppercorn)", unlike "£9,000 (rent free)"
+            if number and (number.with_point or number.with_comma or 0) <= 1:
+                return number
         raise
 
 

@@ -6,17 +6,18 @@ from tenantsim.inputs.numbers import currency_in, currency_of_format
 from tenantsim.inputs.table import Table
 
 
-def currency_of(table: Table, written: Counter[str]) -> str:
-    """The commonest currency, with a warning if there are several. `written` counts the signs on amounts."""
-    signs = Counter(written)
-    signs.update(currency_in(text) or text for text in table.text("currency") if text)
-    signs = signs or _in_formats(table)
+def currency_of(sheets: list[tuple[Table, Counter[str]]], warnings: list[str]) -> str:
+    """The commonest currency, with a warning if there are several. Each counter has the signs on amounts."""
+    signs: Counter[str] = Counter()
+    for table, written in sheets:
+        own = written + Counter(currency_in(text) or text for text in table.text("currency") if text)
+        signs += own or _in_formats(table)
     if len(signs) > 1 and not (len(signs) == 2 and signs.keys() & {"$", "kr"} and _is_one_family(signs)):
-        table.warnings.append(
+        warnings.append(
             f"The amounts are in mixed currencies ({', '.join(sorted(signs))}) and were added up without "
             "conversion; convert them to one."
         )
-    in_titles = (currency_in(title) for title in table.titles)
+    in_titles = (currency_in(title) for table, _ in sheets for title in table.titles)
     return max(sorted(signs), key=signs.__getitem__, default="") or next(filter(None, in_titles), "")
 
 

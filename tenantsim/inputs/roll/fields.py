@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Mapping
+from datetime import date
 from itertools import islice
 
 from tenantsim.inputs.dates import date_pattern
@@ -28,6 +29,7 @@ from tenantsim.model.errors import unknown
 
 NAME_FIELDS = ("property", "unit", "lease", "tenant", "first_name", "sector", "status", "charge", "rating")
 _SEVERAL = (*NUMBERED, "rent", "market_rent", "rating")
+_FULL_DATE = re.compile(r"\d\d?([-/.])\d\d?\1(19|20)\d\d|(19|20)\d\d-\d\d-\d\d")
 
 Fields = dict[str, list[Match]]  # best first
 
@@ -116,7 +118,7 @@ def is_dated(cell: Cell) -> bool:
     return not isinstance(cell, float) or 10_000 <= cell < 100_000 or 1.9e7 < cell < 3e7
 
 
-def _is_rating(cell: Cell) -> bool:
+def is_rating(cell: Cell) -> bool:
     try:
         parse_rating(as_text(cell))
     except Unreadable:
@@ -149,7 +151,11 @@ def _fits(match: Match, sample: list[Cell], fallback: bool) -> bool:
             for text in texts
         )
     elif field == "rating" and unsure:
-        fitting = sum(map(_is_rating, sample))
+        fitting = sum(map(is_rating, sample))
+    elif field in ("lease", "unit", "property") and match.tier != EXACT:
+        fitting = sum(
+            not isinstance(cell, date) and not _FULL_DATE.fullmatch(as_text(cell)) for cell in sample
+        )
     elif field == "charge" or (field == "tenant" and match.tier != EXACT):
         fitting = sum(not is_value(cell) for cell in sample)
     else:
@@ -159,7 +165,9 @@ def _fits(match: Match, sample: list[Cell], fallback: bool) -> bool:
 
 def is_plainly_date(cell: Cell) -> bool:
     if isinstance(cell, str):
-        return bool(date_pattern().match(fold(cell))) and not re.fullmatch(r"[\d.]*\.\d{3,}(,\d*)?", cell)
+        return bool(date_pattern().match(fold(cell))) and not re.fullmatch(
+            r"\d*(\.\d{3})*\.\d{3,}(,\d*)?", cell
+        )
     return not isinstance(cell, float)
 
 

@@ -28,7 +28,8 @@ _SENTENCES = {
     "split": "A future lease covers only part of this lease, which was split into separate spaces",
     "two_tenants": "One lease reference has several tenants, taken as separate leases",
     "two_ends": "The rows of one lease have different end dates, and that of the largest rent was used",
-    "same_rent": "The same rent is on each row of a lease though the areas differ, and was added up",
+    "same_rent": "The same rent is on each row of a lease and was added up, so check that it is each unit's",
+    "whole_rent": "The same rent is on each row of a lease, and was counted once, as the whole lease's",
     "same_charge": "Several lines of one lease have the same charge code and date, and were added up",
     "same_deposit": "The same deposit is on each row of a lease, and was counted once",
     "past_step": "A rent step before the valuation date differs from the file's rent, which was kept",
@@ -49,10 +50,10 @@ _SENTENCES = {
 
 class Findings:
     def __init__(self) -> None:
-        self._records: dict[str, dict[int, Record]] = defaultdict(dict)
+        self._records: dict[str, dict[tuple[str, int], Record]] = defaultdict(dict)
 
     def add(self, kind: str, record: "Record") -> None:
-        self._records[kind][record.row] = record
+        self._records[kind][record.sheet, record.row] = record
 
     def sentences(self) -> list[str]:
         found = sorted(self._records.items(), key=lambda entry: list(_SENTENCES).index(entry[0]))
@@ -65,4 +66,4 @@ class Findings:
 
 def _describe(record: "Record") -> str:
     name = (not record.vacant and record.tenant) or " ".join(filter(None, (record.property, record.unit)))
-    return f"row {record.row}, {name[:60]}" if name else f"row {record.row}"
+    return f"{record.where()}, {name[:60]}" if name else record.where()

@@ -9,7 +9,7 @@ from tenantsim.inputs.roll import terms
 from tenantsim.inputs.roll.findings import Findings
 from tenantsim.inputs.roll.lines import Kind, Line
 from tenantsim.inputs.roll.records import Record
-from tenantsim.inputs.roll.row_words import charge_kind, dittos_among, is_all, is_vacant
+from tenantsim.inputs.roll.row_words import charge_kind, dittos_among, is_all, is_vacant, mentions_vacancy
 from tenantsim.inputs.table import Table
 from tenantsim.inputs.words import says
 
@@ -153,6 +153,8 @@ class Folder:
                 self.findings.add("vacant_with_lease", row)
             elif row.rent and row.tenant and not is_vacant(row.tenant, has_lease=True):
                 self.findings.add("vacant_with_rent", row)
+        elif not (dated or row.rent or shares_rent) and mentions_vacancy(row.tenant):
+            row.vacant = True
         elif above and not above.vacant and (shares_rent or row.tenant in self.dittos):
             row.joins, row.tenant, row.lease = above.joins or above, above.tenant, row.lease or above.lease
             row.start, row.end = row.start or above.start, row.end or above.end

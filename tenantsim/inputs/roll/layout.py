@@ -31,6 +31,7 @@ from tenantsim.inputs.table import Table
 from tenantsim.inputs.words import heading_words, phrases, plain, says
 
 _DIGIT = re.compile(r"\d")
+_FRAMED = re.compile(r"([*=-]{2,}) ?([^*=]{1,70}?) ?\1")  # *** North Court ***
 UNIT_NUMBER = re.compile(r"((unit|suite|shop|ste|flat) )?(\w{0,3}[-. ]?\d+\w?|[a-z])", re.IGNORECASE)
 
 
@@ -181,6 +182,8 @@ class Classifier:
             return Line(Kind.HEADING, pair)
         if text in self.titles:
             return Line(Kind.OTHER, "repeated title")
+        if len(cells) == 1 and (framed := _FRAMED.fullmatch(first)) and not is_in(first, "note"):
+            first = framed[2]
         if len(cells) - values >= 2 and values < 2 and not dated and self._starts_table(index):
             return Line(Kind.OTHER, OTHER_HEADER)
         is_note = re.match(r"[*†¹²³]|\(\w\)|\[\d\]|\d[.)] ", first) or phrases("rows", "note").begins(

@@ -160,5 +160,3 @@ def _combine_rows(letting: Letting, findings: Findings) -> None:
     if len(set(deposits)) == 1 and deposits[0] and len(rents) > 1:
         letting.deposit = deposits[0]
         findings.add("same_deposit", first)
-    if len(rents) == 1 and first.rent and len({record.area for record in records}) > 1:
-        findings.add("same_rent", first)

@@ -43,6 +43,7 @@ def known_words() -> frozenset[str]:
 
 def spelled(text: str) -> str:
     """A header's words, without dates, and with Jahresmiete parted into period and rent."""
+    text = re.sub(r"(?i)\b(?:ab|vanaf|from) \d+[-/.]\d+[-/.]\d+", "future", text)  # "Rent from 1/1/2027"
     text = re.sub(r"\(\d\)|\[\d\]|\.\d$", " ", text)  # footnote marks, and pandas' mark of a repeated name
     words = without_extras(heading_words(re.sub(r"\d+[-/.]\d+[-/.]\d+", " ", text)))
     words = " ".join(vocabulary("headers")["abbreviations"].get(word, word) for word in words.split())
@@ -80,6 +81,10 @@ def _ranks(field: str) -> tuple[dict[str, int], dict[str, int]]:
 def _rank(field: str, words: str) -> int | None:
     whole, cores = _ranks(field)
     core = _core(words, _style(field))
+    if field == "start" and words == "lease":
+        return None  # only "Lease Date" is one
+    if field in ("rent", "step_rent") and phrases("headers", "needs_measure").is_all_of(words):
+        return None
     if words.replace(" ", "") in whole or core in cores:
         return whole.get(words.replace(" ", ""), cores.get(core))
     per_area = measure_in(words, "per_area")
@@ -110,7 +115,7 @@ def _meanings(heading: Heading) -> tuple[tuple[int, int, str, str], ...]:
             continue
         if field == "area" and measure_in(full, "per_area"):
             continue
-        ranks = [_rank(field, words) for words in readings]
+        ranks = [_rank(field, words) for words in readings if not _is_only_group(field, words, heading)]
         if ranks and ranks[0] is not None:
             found.append((EXACT, ranks[0], field, full))
         elif partial := [rank for rank in ranks if rank is not None and (rank < 200 or field != "rent")]:
@@ -120,6 +125,12 @@ def _meanings(heading: Heading) -> tuple[tuple[int, int, str, str], ...]:
         ):
             found.append((LOOSE, 0, field, full))
     return tuple(found)
+
+
+def _is_only_group(field: str, words: str, heading: Heading) -> bool:
+    """Whether `words` only head a group: "Type" under "Lease" is no lease's reference."""
+    is_above = len(heading.parts) > 1 and words == spelled(heading.parts[0]) != spelled(heading.text)
+    return field == "lease" and is_above and phrases("headers", "fields.lease.groups").is_all_of(words)
 
 
 def _is_ruled_out(field: str, words: str) -> bool:

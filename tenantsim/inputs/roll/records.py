@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from itertools import pairwise, starmap
+from itertools import accumulate, pairwise, starmap
 
 from tenantsim.inputs.roll import terms
 from tenantsim.inputs.roll.amounts import Amounts, Money
@@ -14,6 +14,7 @@ from tenantsim.inputs.roll.meanings import Match
 from tenantsim.inputs.roll.rent_choice import area_basis, period_of
 from tenantsim.inputs.roll.row_words import charge_kind, dittos_among
 from tenantsim.inputs.table import Table
+from tenantsim.inputs.words import heading_words, phrases
 
 Step = tuple[date, float]
 _NUMBERING = re.compile(r"^\d+\. (?=\S)")  # "12. Acme", in a numbered list
@@ -47,10 +48,14 @@ class Record:
     leasing: dict[str, float]
     steps: tuple[Step, ...] = ()
     vacant: bool = False
+    sheet: str = ""  # if several are read
     joins: "Record | None" = None  # a record whose lease this one shares, without an identifier to say so
     name_key: str = ""  # of the name as written, so that an alias changes no space's key
     tenant_key: str = ""
     schedule: list[tuple[date | None, float]] = field(default_factory=list)  # the rent column's lines
+
+    def where(self) -> str:
+        return f"sheet {self.sheet!r}, row {self.row}" if self.sheet else f"row {self.row}"
 
     def is_future(self, as_of: date) -> bool:
         return not self.vacant and self.start is not None and self.start > as_of
@@ -162,3 +167,17 @@ def _add_steps(
             elif rent and not table.has_failed(record.index, column):
                 cure = "a step needs a date and a rent of 0 or more. Correct it, or empty both cells."
                 table.fail(record.index, column, cure)
+
+
+def add_increments(table: Table, records: list[Record]) -> None:
+    """An "Increase Amount" of 90 on a rent of 3,000 is added to it; one of 3,090 replaces it."""
+    if "step_rent" not in table:
+        return
+    stepped = [record for record in records if record.steps and record.rent]
+    are_small = all(amount < (r.rent or 0) / 2 for r in stepped for _, amount in r.steps)
+    words = heading_words(table.header("step_rent"))
+    if stepped and are_small and phrases("headers", "fields.step_rent.increments").is_in(words):
+        table.warn("step_rent", "is small beside the rents, so each step was added to the rent before it")
+        for record in stepped:
+            days, amounts = zip(*record.steps, strict=True)
+            record.steps = tuple(zip(days, list(accumulate(amounts, initial=record.rent))[1:], strict=True))

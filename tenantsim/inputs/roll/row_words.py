@@ -31,6 +31,19 @@ def is_vacant(tenant: str, has_lease: bool = False) -> bool:
     return not has_lease if found is None else found
 
 
+def mentions_vacancy(tenant: str) -> bool:
+    """As "Currently vacant" and "Unlet (refurbishment)" do. On a row with a lease, that may be a name."""
+    return is_in(tenant, "vacant")
+
+
+def is_status_heading(name: str) -> bool:
+    """Whether a heading, such as "Signed leases", sorts the rows without naming a property."""
+    rest = phrases("rows", "beside_status").removed_from(
+        phrases("rows", "status_words").removed_from(plain(name))
+    )
+    return is_all(name, "status_section") or (is_in(name, "status_words") and not rest)
+
+
 @cache
 def _vacancy_words() -> Phrases:
     lists = ("vacant", "vacant_first_word", "vacant_unless_let")

@@ -6,9 +6,17 @@ from tenantsim.inputs.grid import as_text, examples
 from tenantsim.inputs.headers import is_value
 from tenantsim.inputs.roll.fields import Fields
 from tenantsim.inputs.roll.lines import Kind, Line
-from tenantsim.inputs.roll.row_words import is_all, is_vacant, section_label, titled_property
+from tenantsim.inputs.roll.row_words import (
+    is_all,
+    is_status_heading,
+    is_vacant,
+    section_label,
+    titled_property,
+)
 from tenantsim.inputs.rows import row_text
 from tenantsim.inputs.table import Table
+from tenantsim.inputs.tenant_names import has_legal_form
+from tenantsim.inputs.words import plain
 
 
 def fill_merged(table: Table, fields: Fields) -> dict[int, int]:
@@ -53,7 +61,7 @@ def apply_sections(table: Table, lines: list[Line]) -> None:
     if above_headers and table.titles and not state["property"] and headings[0] > records[0]:
         state["property"] = table.titles[-1]
     has_sections = bool(headings) and headings[0] < records[0]
-    section, strays = 0, []
+    section, strays, wrapped = 0, [], {}
     for index, line in enumerate(lines):
         if line.kind is Kind.HEADING:
             name = re.sub(r"\s*[-(]\s*(\w[\w'’]*)\.?\)?$", _unless_continued, line.label.lstrip("->» "))
@@ -66,9 +74,12 @@ def apply_sections(table: Table, lines: list[Line]) -> None:
             )
             if index < records[-1] and (is_section or index < records[0]):
                 field = field or ("sector" if is_all(name, "sector_section") else "property")
-                if not is_all(name, "status_section") and state[field] != name:
+                if not is_status_heading(name) and state[field] != name:
                     state[field], section = name, section + 1
                 line.label = "section heading"
+            elif cell.get("tenant") and _finishes_name(table, lines, index):
+                name = f"{as_text(table.cells('tenant')[index - 1])} {line.label}"
+                wrapped[table.row_numbers[index - 1]], line.label = name, "the rest of the name above"
             else:
                 if cell.get("tenant"):
                     strays.append(f"row {table.row_numbers[index]}, {line.label!r}")
@@ -76,8 +87,21 @@ def apply_sections(table: Table, lines: list[Line]) -> None:
             line.kind = Kind.OTHER
         line.property, line.sector, line.tenant = state.values()
         line.section = section
+    for row, name in wrapped.items():
+        table.fill(row, table.index("tenant"), name)
     if strays:
         table.warnings.append(f"Rows with nothing but a name were left out as notes: {examples(strays)}.")
+
+
+def _finishes_name(table: Table, lines: list[Line], index: int) -> bool:
+    """Whether a row's only text is the rest of the tenant's name above, which a report has wrapped."""
+    if not index or lines[index - 1].kind is not Kind.RECORD:
+        return False
+    above, rest = as_text(table.cells("tenant")[index - 1]), lines[index].label
+    if not above or is_vacant(above) or table.row_numbers[index] > table.row_numbers[index - 1] + 1:
+        return False
+    is_unfinished = any(is_all(word, "unfinished") for word in plain(above).split()[-1:])
+    return is_unfinished or (len(rest.split()) == 1 and has_legal_form(f"{above} {rest}"))
 
 
 def _find_coded_headings(table: Table, lines: list[Line]) -> None:

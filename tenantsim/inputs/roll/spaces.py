@@ -1,6 +1,7 @@
 """Build spaces: the units that the same leases hold in the same order, with their market rents."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date
 from functools import cached_property
@@ -55,8 +56,10 @@ def _charge(rent: float, record: Record) -> Charge:
 
 
 class SpaceBuilder:
-    def __init__(self, table: Table, slots: list[Slot], as_of: date, findings: Findings) -> None:
-        self.table, self.slots, self.as_of, self.findings = table, slots, as_of, findings
+    def __init__(
+        self, tables: Mapping[str, Table], slots: list[Slot], as_of: date, findings: Findings
+    ) -> None:
+        self.tables, self.slots, self.as_of, self.findings = tables, slots, as_of, findings
         self.sizes: dict[Letting, list[float]] = defaultdict(list)  # of each that holds a unit
         for slot in slots:
             for letting, record in slot.chain:
@@ -83,6 +86,9 @@ class SpaceBuilder:
             spaces.append(self._space(f"{key}/{count}" if count > 1 else key, group))
         return tuple(sorted(spaces, key=attrgetter("key")))
 
+    def _fail(self, record: Record, message: str) -> None:
+        self.tables[record.sheet].fail(record.index, "rent", message)
+
     def _space(self, key: str, group: list[Slot]) -> Space:
         units, chain, base = tuple(map(self._unit, group)), group[0].chain, group[0].base
         leases = []
@@ -107,7 +113,7 @@ class SpaceBuilder:
             rent = self.comparables.estimate(base)
             self.findings.add("guessed_rent", base)
         if rent is None or (rent < 0 and not slot.chain):
-            self.table.fail(base.index, "rent", "there is no rent to let this unit at. Give a market rent.")
+            self._fail(base, "there is no rent to let this unit at. Give a market rent.")
         costs = known.holding_cost, known.turnover_cost
         return Unit(base.unit, rent or 0.0, known.sector, known.area, *costs, base.leasing)
 
@@ -126,9 +132,7 @@ class SpaceBuilder:
             self.findings.add("no_rent", first)
         if fsum(rents) < 0:
             negative = min(records, key=lambda record: record.rent or 0.0)
-            self.table.fail(
-                negative.index, "rent", "the lease's rent is negative. Correct it, or delete the row."
-            )
+            self._fail(negative, "the lease's rent is negative. Correct it, or delete the row.")
         share = 1.0
         if len(records) < len(sizes):
             share = (

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Set
+from collections.abc import Mapping, Set
 from dataclasses import dataclass, replace
 from datetime import date
 from math import fsum
@@ -11,6 +11,7 @@ from tenantsim.inputs.roll.findings import Findings
 from tenantsim.inputs.roll.leases import Letting
 from tenantsim.inputs.roll.records import Record
 from tenantsim.inputs.roll.terms import DAY
+from tenantsim.inputs.table import Table
 
 _MOST_NAMESAKES = 20  # a name on more rows than this, such as "Parking", does not identify a unit
 
@@ -45,7 +46,7 @@ def _scaled(record: Record, share: float, parts: Set[str]) -> Record:
 
 
 def arrange(
-    lettings: list[Letting], as_of: date, findings: Findings, skipped: list[tuple[int, str]]
+    lettings: list[Letting], as_of: date, findings: Findings, tables: Mapping[str, Table]
 ) -> list[Slot]:
     slots = []
     by_name: dict[tuple[str, str], list[Slot]] = defaultdict(list)
@@ -61,7 +62,7 @@ def arrange(
             slots.append(slot)
             if record.unit:
                 by_name[record.property, record.unit.casefold()].append(slot)
-    dropped = _drop_stale(by_name, as_of, findings, skipped)
+    dropped = _drop_stale(by_name, as_of, findings, tables)
     slots = [slot for slot in slots if slot not in dropped] if dropped else slots
     by_part: dict[tuple[str, str], list[Slot]] = defaultdict(list)
     for slot in slots if futures else ():
@@ -82,7 +83,7 @@ def _drop_stale(
     by_name: dict[tuple[str, str], list[Slot]],
     as_of: date,
     findings: Findings,
-    skipped: list[tuple[int, str]],
+    tables: Mapping[str, Table],
 ) -> set[Slot]:
     """The leases that a newer one has replaced."""
     dropped = set()
@@ -95,8 +96,8 @@ def _drop_stale(
             start, end = newest.chain[0][0].start, slot.chain[0][0].end if slot.chain else None
             if slot is not newest and start and end and end <= start and end < as_of:
                 findings.add("superseded", slot.base)
-                skipped.append(
-                    (slot.base.row, f"expired, and followed by the lease in row {newest.base.row}")
+                tables[slot.base.sheet].skipped.append(
+                    (slot.base.row, f"expired, and followed by the lease in {newest.base.where()}")
                 )
                 dropped.add(slot)
         remaining = [slot for slot in namesakes if slot not in dropped]

@@ -9,7 +9,7 @@ from pydantic import ValidationError
 from tenantsim.inputs.columns import per_cent
 from tenantsim.inputs.dates import Day, date_pattern, parse_date
 from tenantsim.inputs.grid import Cell, as_text, examples, quoted
-from tenantsim.inputs.numbers import Number, Unreadable, measure_in, parse_number
+from tenantsim.inputs.numbers import FOOTNOTE, Number, Unreadable, measure_in, parse_number
 from tenantsim.inputs.roll.fields import Fields
 from tenantsim.inputs.roll.meanings import LEASING_KEYS
 from tenantsim.inputs.roll.row_words import is_vacant
@@ -27,7 +27,7 @@ _YEARS_AHEAD = {"start": 15, "rent_start": 40}  # of two-digit years; other date
 def read_dates(table: Table, column: int | str, field: str, as_of: date) -> list[tuple[date, ...]]:
     """The dates in each cell, without those of a landlord's break. Only a break may have several."""
     latest_year = as_of.year + _YEARS_AHEAD.get(field, 74)
-    month_end = field in ("end", "break", "rent_free_until")
+    month_end = field in ("end", "break", "rent_free_until", "as_of")
 
     def one(cell: Cell) -> list[Day]:
         day = parse_date(_with_month(cell, month_end), latest_year=latest_year, month_end=month_end)
@@ -40,12 +40,20 @@ def read_dates(table: Table, column: int | str, field: str, as_of: date) -> list
             text = fold(as_text(cell)[:400])
             if field == "break" and says(text, "rolling_break"):
                 return one(as_of - DAY)
-            if any(says(text, key) for key in ("open_ended", "unknown", "no", "current")) or is_vacant(text):
+            if any(says(text, key) for key in ("unknown", "no", "current")) or is_vacant(text):
                 return []
+            if is_open_ended(text):
+                return []
+            if len(bare := FOOTNOTE.sub("", text)) < len(text):
+                return parse(bare)
             if field in ("start", "end") and (span := date_range(text)):
                 return one(span[field == "end"])
             if field == "break":
-                text = re.sub(r"\(.*?\)|(?<=[,;]) [^,;(]*$", _unless_break_terms, text)
+                text = re.sub(
+                    r"\(.*?\)|(?<=[,;]) [^,;(]*$|(?<=\d) (?:w/|with|on|upon|subject to|mit|met) [^,;(]*$",
+                    _unless_break_terms,
+                    text,
+                )
             spellings, remarks = date_pattern().findall(text), list(map(plain, date_pattern().split(text)))
             if not spellings or (len(spellings) > 1 and field != "break") or not _are_known(remarks):
                 raise
@@ -54,6 +62,12 @@ def read_dates(table: Table, column: int | str, field: str, as_of: date) -> list
             return [day for spelling, party in pairs if _is_tenants(party) for day in one(spelling)]
 
     return table.date_lists(column, parse)
+
+
+def is_open_ended(text: str) -> bool:
+    """As "MTM" and "Expired - holding over" are."""
+    words, known = plain(text), phrases("values", "open_ended")
+    return known.is_in(words) and not known.removed_from(words)
 
 
 def _with_month(cell: Cell, month_end: bool) -> Cell:

@@ -181,23 +181,23 @@ class _Ahead:
         )
 
 
-def reconcile(table: Table, totals: list[Total], rents: Iterable[tuple[int, float]]) -> None:
-    """Warn of the totals that also differ from `rents`, each running lease's (row, rent as printed)."""
-    if not totals:
-        return
+def differences(totals: list[Total], rents: Iterable[tuple[int, float]]) -> list[str]:
+    """The totals that also differ from `rents`, each running lease's (row, rent as printed)."""
     ordered = sorted(rents)
     rows, sums = [row for row, _ in ordered], [0.0, *accumulate(rent for _, rent in ordered)]
-    differences = []
+    found = []
     for total in totals:
         stop = bisect_left(rows, total.row)
         runs = [sums[stop] - sums[bisect_left(rows, start)] for start in total.starts]
         ours = min([*runs, sums[-1]], key=lambda run: abs(run - total.amount))
         if not _agrees(total.amount, ours, len(rows)):
-            differences.append(
+            found.append(
                 f"row {total.row} prints {total.amount:,.2f} where the leases read come to {ours:,.2f}, "
                 f"a difference of {abs(total.amount - ours):,.2f}"
             )
-    if differences:
-        table.warnings.append(
-            f"The file's total rent differs from the sum of its rows: {examples(differences)}."
-        )
+    return found
+
+
+def reconcile(table: Table, totals: list[Total], rents: Iterable[tuple[int, float]]) -> None:
+    if found := differences(totals, rents):
+        table.warnings.append(f"The file's total rent differs from the sum of its rows: {examples(found)}.")

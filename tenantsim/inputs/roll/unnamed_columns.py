@@ -1,10 +1,15 @@
 """Columns that only their content identifies."""
 
+import re
 from collections.abc import Collection
+from datetime import date
+from statistics import median
 
+from tenantsim.inputs.dates import parse_date
 from tenantsim.inputs.grid import Cell, as_text, examples
 from tenantsim.inputs.headers import is_value
-from tenantsim.inputs.roll.fields import NAME_FIELDS, Fields, is_plainly_date, sample_cells
+from tenantsim.inputs.numbers import Unreadable
+from tenantsim.inputs.roll.fields import NAME_FIELDS, Fields, is_plainly_date, is_rating, sample_cells
 from tenantsim.inputs.roll.meanings import LOOSE, Match, spelled
 from tenantsim.inputs.roll.row_words import charge_kind, is_all, titled_property
 from tenantsim.inputs.roll.terms import date_range
@@ -14,7 +19,7 @@ from tenantsim.inputs.words import phrases
 
 
 def infer_fields(table: Table, fields: Fields, chosen: Collection[str]) -> None:
-    """Find tenants, charge codes and step dates under any header, unless the user has `chosen` them."""
+    """Find tenants, ratings, charge codes and dates under any header, unless they were `chosen`."""
     if not {"start", "end"} & set(chosen):
         _find_date_ranges(table, fields)
     if not {"property", "unit"} & set(chosen):
@@ -35,6 +40,7 @@ def infer_fields(table: Table, fields: Fields, chosen: Collection[str]) -> None:
             table.warn(field, f"was taken as {field}, by what it holds; portfolio.columns chooses another")
 
     take("tenant", [column for column, cells in spare.items() if _are_tenants(table.headers[column], cells)])
+    take("rating", [column for column, cells in spare.items() if _are_ratings(table.headers[column], cells)])
     take("charge", [column for column, cells in spare.items() if _are_charges(list(map(as_text, cells)))])
     if "step_rent" in table:
         take("step_date", [column for column in dates if abs(column - table.index("step_rent")) == 1])
@@ -42,6 +48,10 @@ def infer_fields(table: Table, fields: Fields, chosen: Collection[str]) -> None:
             table.warn("step_rent", "was not used, since no column of step dates goes with it")
     if "step_date" not in table:
         take("rent_start", [column for column in dates if _dates_the_lines(table, fields, column)])
+    for field in ("end", "start"):
+        free = [column for column in dates if column not in table.columns.values()]
+        likely = [column for column in free if _bounds_the_leases(table, field, column, free)]
+        take(field, likely if len(likely) == 1 and not (field == "end" and "term" in table) else [])
     unused = [repr(table.headers[column]) for column in dates if column not in table.columns.values()]
     if unused and "end" not in table and "end" not in chosen:
         table.warnings.append(
@@ -64,12 +74,22 @@ def _find_date_ranges(table: Table, fields: Fields) -> None:
 
 
 def _find_units_of_one_property(table: Table, fields: Fields) -> None:
-    """Under the title "Liegenschaft: Seestrasse 21", an Objekt is a unit."""
-    if "property" in table and "unit" not in table and titled_property(table.titles):
+    """Under the title "Liegenschaft: Seestrasse 21", or where leases cover several, an Objekt is a unit."""
+    if "property" in table and "unit" not in table:
         match = fields["property"][0]
-        if phrases("headers", "fields.unit.names").is_all_of(match.words):
+        may_be_unit = phrases("headers", "fields.unit.names").is_all_of(match.words)
+        if may_be_unit and (titled_property(table.titles) or _share_leases(table)):
             fields["unit"], fields["property"] = [match._replace(field="unit")], []
             table.columns["unit"] = table.columns.pop("property")
+
+
+def _share_leases(table: Table) -> bool:
+    """Whether each property has one row, and some have one lease, tenant and start between them."""
+    rows = [
+        row for row in zip(*map(table.names, ("property", "lease", "tenant", "start")), strict=True) if row[1]
+    ]
+    is_known = "tenant" in table or "start" in table
+    return is_known and len({row[1:] for row in rows}) < len(rows) == len({row[0] for row in rows})
 
 
 def _dates_the_lines(table: Table, fields: Fields, column: int) -> bool:
@@ -78,6 +98,30 @@ def _dates_the_lines(table: Table, fields: Fields, column: int) -> bool:
         return False
     rows = zip(table.cells(column), *map(table.cells, ("rent", "unit", "tenant")), strict=True)
     return "charge" in table or any(day and rent and not (unit or name) for day, rent, unit, name in rows)
+
+
+def _bounds_the_leases(table: Table, field: str, column: int, free: list[int]) -> bool:
+    """Whether a column of dates stands beside the leases' other bound, and lies years from it on each row."""
+    other, side = ("start", -1) if field == "end" else ("end", 1)
+    beside = column + side
+    if not (table.columns.get(other) == beside or (other not in table and beside in free)):
+        return False
+    unnamed = [column] if other in table else [column, beside]
+    lists = ("other_dates", f"fields.{field}.never")
+    if any(phrases("headers", key).is_in(spelled(table.headers[c])) for c in unnamed for key in lists):
+        return False
+    days = [(_rough_date(row[column]), _rough_date(row[beside])) for row in table.rows[:200]]
+    terms = [side * (bound - own).days for own, bound in days if own and bound]
+    is_usual = 2 * len(terms) > sum(bool(bound) for _, bound in days)  # a break is on few rows
+    return is_usual and min(terms) > 0 and median(terms) > 360
+
+
+def _rough_date(cell: Cell) -> date | None:
+    try:
+        day = parse_date(cell, latest_year=date.today().year + 50)
+    except Unreadable:
+        return None
+    return day and (day.dmy or day.mdy)
 
 
 def _are_tenants(header: str, cells: list[Cell]) -> bool:
@@ -92,6 +136,13 @@ def _are_tenants(header: str, cells: list[Cell]) -> bool:
         return not any(map(is_value, names))
     companies = sum(map(has_legal_form, names))
     return companies > 1 and companies > len(names) / 3
+
+
+def _are_ratings(header: str, cells: list[Cell]) -> bool:
+    """Whether a column holds agencies' ratings, some unlike the A to C of a grade or an energy label."""
+    is_telling = any(re.match(r"(AA|BB|CCC|Aa|Baa|Ba|Caa)", as_text(cell)) for cell in cells)
+    is_other = phrases("headers", "fields.rating.never").is_in(spelled(header))
+    return is_telling and not is_other and all(map(is_rating, cells))
 
 
 def _are_charges(texts: list[str]) -> bool:

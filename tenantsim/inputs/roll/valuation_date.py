@@ -12,6 +12,11 @@ from tenantsim.inputs.table import Table
 from tenantsim.inputs.words import fold, phrases, plain
 
 _COVER_ROWS = 60
+_QUARTER = re.compile(
+    r"\b(?:q ?([1-4])|([1-4]) ?q|([1-4])(?:st|nd|rd|th|e|de|\.)? ?(?:quarter|quartal|kwartaal)"
+    r"|(?:quarter|quartal|kwartaal) ([1-4]))[-/.,' ]{0,2}(20\d\d|[1-4]\d)\b(?![-/.]\d)"
+    r"|\b(20\d\d)[-/ ]?q([1-4])\b"
+)
 
 
 def stated_date(table: Table, notes: list[str], *, needed: bool) -> date | None:
@@ -43,19 +48,33 @@ def stated_date(table: Table, notes: list[str], *, needed: bool) -> date | None:
     return None
 
 
-def _candidates(line: str, is_title: bool) -> Iterator[tuple[int, str]]:
+def title_date(table: Table, lines: list[str]) -> date | None:
+    """The one date that these lines call the valuation date or the rent roll's, if it is beyond doubt."""
+    spellings = {text for line in lines for rank, text in _candidates(line, is_title=True) if rank < 2}
+    days = {_settle(table, text, needed=False) for text in spellings}
+    return days.pop() if len(days) == 1 else None
+
+
+def _as_quarter(found: re.Match[str]) -> str:
+    number, year = sorted(filter(None, found.groups()), key=len)
+    return f"Q{number} 20{year[-2:]}"
+
+
+def _candidates(line: str, is_title: bool) -> Iterator[tuple[float, str]]:
     """(rank, spelling) of each date: 0 if it is called the valuation date, more if only in a title."""
-    text, position = re.sub(r"(?<=\d)t(?=\d\d:)", " ", fold(line[:500])), 0
-    for found in re.finditer(rf"{date_pattern().pattern}|(?<!\d)[345]\d{{4}}(?!\d)", text):
-        lead, position = plain(text[position : found.start()]), found.end()
+    text, position = _QUARTER.sub(_as_quarter, re.sub(r"(?<=\d)t(?=\d\d:)", " ", fold(line[:500]))), 0
+    digits = r"(?<!\d)(?:[345]\d{4}|20\d\d[01]\d[0-3]\d)(?!\d)"
+    for found in re.finditer(rf"Q\d \d{{4}}|{date_pattern().pattern}|{digits}", text):
+        vague = 0.5 * found[0].startswith("Q")  # a day or a month beside it says more
+        lead, position = plain(text[position : found.start()]), position if vague else found.end()
         if phrases("rows", "other_date").is_in(" ".join(lead.split()[-3:])):
             continue
         called = re.search(rf"{phrases('rows', 'valuation').pattern.pattern}( dat\w+| the| \w+day)?$", lead)
-        if called and (is_title or not found[0].isdigit()):
-            yield 0, found[0]
+        if called and (is_title or not found[0].isdigit() or line == f"as of {found[0]}"):
+            yield vague, found[0]
         elif is_title and not found[0].isdigit():
             is_stamp = lead.split()[-1:] in (["date"], ["datum"])  # often the day of printing
-            yield (1 if phrases("rows", "roll_title").is_in(lead) else 2 + is_stamp), found[0]
+            yield vague + (1 if phrases("rows", "roll_title").is_in(lead) else 2 + is_stamp), found[0]
 
 
 def _settle(table: Table, spelling: str, needed: bool) -> date | None:
@@ -69,8 +88,9 @@ def _settle(table: Table, spelling: str, needed: bool) -> date | None:
         return None
     if day is None or day.order or day.dmy == day.mdy:
         if day and day.whole_month and needed:
+            span = "quarter" if spelling.startswith("Q") else "month"
             table.warnings.append(
-                f"The file names only a month, {spelling}, so its last day is the valuation date."
+                f"The file names only a {span}, {spelling}, so its last day is the valuation date."
             )
         return day and (day.dmy or day.mdy)
     order = (
