@@ -25,6 +25,7 @@ from tenantsim.inputs.roll.sheet_choice import name_properties, roll_sheets
 from tenantsim.inputs.roll.spaces import SpaceBuilder
 from tenantsim.inputs.roll.succession import arrange
 from tenantsim.inputs.roll.tenants import gather_tenants, identify_tenants
+from tenantsim.inputs.roll.valuation_date import cover_lines
 from tenantsim.inputs.table import Table
 from tenantsim.inputs.words import says, usual_spellings
 from tenantsim.model.errors import InputError, TenantsimWarning
@@ -114,7 +115,9 @@ def read_portfolio(
     tables = {sheet.name: sheet.table for sheet in sheets}
     share_style(list(tables.values()))
     notes: list[str] = []
-    as_of, as_of_source = _valuation_date(document.name, _each(sheets, Sheet.lay_out), settings.as_of, notes)
+    covers = cover_lines(document, [grid for grid, _ in chosen])
+    stated = _each(sheets, lambda sheet: sheet.lay_out(covers))
+    as_of, as_of_source = _valuation_date(document.name, stated, settings.as_of, notes)
 
     findings = Findings()
     records = list(chain(*_each(sheets, lambda sheet: sheet.read(as_of, classes, findings))))

@@ -87,3 +87,19 @@ def test_a_column_under_lease_is_not_the_lease(tmp_path):
         "Unit,Tenant,Lease,Lease,Annual\n,,Type,End,Rent\n1,Ash,Net,2030-01-01,10\n2,Ash,Net,2031-01-01,20\n"
     )
     assert read_text(tmp_path, text).totals["spaces"] == 2
+
+
+def test_a_total_under_any_label(tmp_path):
+    text = (
+        "Unit,Tenant,Annual Rent\n1,Ash,100\n2,Yew,200\n3,Fir,50\n,Gross income,350\n,Less ground rent,-9\n"
+    )
+    assert rents(read_text(tmp_path, text + ",Net income,341")) == {"Ash": 100, "Yew": 200, "Fir": 50}
+
+
+def test_thousands_of_euros_in_a_header(tmp_path):
+    assert rents(read_text(tmp_path, "Mieter;Jahresmiete in T€\nEibe;120,5\n")) == {"Eibe": 120_500}
+
+
+def test_dates_within_the_leases_are_not_dropped_in_silence(tmp_path):
+    text = "Tenant,Start,End,Walk Away,Annual Rent\nAsh,2020-01-01,2029-12-31,2027-12-31,10\n"
+    assert warned(read_text(tmp_path, text), "'Walk Away' was not used; if it holds breaks")

@@ -3,7 +3,7 @@
 from tenantsim.inputs.grid import Cell, as_text, column_letter, examples
 from tenantsim.inputs.numbers import Unreadable, measure_in, parse_number
 from tenantsim.inputs.roll.fields import Fields
-from tenantsim.inputs.roll.meanings import LOOSE, Match
+from tenantsim.inputs.roll.meanings import EXACT, LOOSE, Match
 from tenantsim.inputs.table import Table
 from tenantsim.inputs.words import phrases
 from tenantsim.model.errors import InputError
@@ -12,7 +12,9 @@ PER_YEAR = {"year": 1, "half-year": 2, "quarter": 4, "month": 12, "fortnight": 2
 
 
 def period_of(match: Match) -> str | None:
-    return measure_in(match.words, "period") or ("year" if match.words in ("abr", "jnkm") else None)
+    return measure_in(match.words, "period") or (
+        "year" if {"abr", "jnkm"} & set(match.words.split()) else None
+    )
 
 
 def area_basis(match: Match) -> str | None:
@@ -77,7 +79,7 @@ def _total_of_parts(table: Table, rents: list[Match]) -> list[Match]:
     """The total, where the rent is also given in parts, such as for offices and for storage."""
     whole = [match for match in rents if not area_basis(match)]
     parts = [match for match in whole if not _is_inclusive(match)]
-    if len(parts) < 2 or any(match.tier != LOOSE for match in parts):
+    if len(parts) < 2 or any(match.tier == EXACT for match in parts):
         return []
 
     def size(match: Match) -> float:

@@ -43,7 +43,7 @@ class Sheet:
         infer_fields(self.table, self.fields, settings.columns)
         order_rents(self.table, self.fields, settings.rent_period)
 
-    def lay_out(self) -> date | None:
+    def lay_out(self, covers: list[str]) -> date | None:
         """Leave out the rows that hold no lease or unit. Gives the valuation date that the sheet states."""
         table, fields, given = self.table, self.fields, self.settings.as_of
         find_rates_per_area(table, fields, self.settings.columns)
@@ -66,7 +66,7 @@ class Sheet:
         self._leave_out(Kind.TOTAL, Kind.OTHER)
         table.check_widths()
         self.has_tenants = "tenant" in table or any(line.tenant for line in self._lines)
-        return snapshot or stated_date(table, self._notes, needed=given is None)
+        return snapshot or stated_date(table, self._notes, covers, needed=given is None)
 
     def _leave_out(self, *kinds: Kind) -> None:
         self.table.drop({index: line.label for index, line in enumerate(self._lines) if line.kind in kinds})

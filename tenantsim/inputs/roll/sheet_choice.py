@@ -36,7 +36,7 @@ def roll_sheets(
         return [best_sheet(document, sheet, ranked)]
     parts.sort(key=lambda part: document.grids.index(part.grid))
     names = examples((repr(part.grid.name) for part in parts), 10)
-    others = examples((repr(each.grid.name) for each in tables if each not in parts), 10)
+    others = examples((repr(each.grid.name) for each in tables if each not in parts and _leases(each)), 10)
     document.warnings.append(
         f"{len(parts)} sheets hold different leases and were read as one rent roll ({names})"
         f"{others and f', without the rest ({others})'}; portfolio.sheet chooses one alone."
@@ -59,7 +59,7 @@ def _hold_other_leases(parts: list[RankedSheet]) -> bool:
     return all(leases and 2 * sum(counts[lease] > 1 for lease in leases) <= len(leases) for leases in found)
 
 
-def _leases(sheet: RankedSheet, *, by_end: bool) -> set[tuple[str, str]]:
+def _leases(sheet: RankedSheet, *, by_end: bool = False) -> set[tuple[str, str]]:
     """What tells a sheet's leases from others, and stays the same from one version to the next."""
     place = {match.field: match.column for match in reversed(header_matches(sheet.header))}
     name = next((place[field] for field in ("tenant", "lease", "unit", "property") if field in place), None)

@@ -5,7 +5,8 @@ import re
 from tenantsim.inputs.grid import Cell, as_text
 from tenantsim.inputs.headers import is_value
 from tenantsim.inputs.roll.lines import IDENTITY, Kind, Line
-from tenantsim.inputs.roll.row_words import is_all, is_in
+from tenantsim.inputs.roll.row_words import is_all, is_in, is_vacant
+from tenantsim.inputs.tenant_names import has_legal_form
 from tenantsim.inputs.words import phrases, plain
 
 
@@ -44,6 +45,9 @@ class TotalLabels:
         if tenant and tenant == self.tenant_above and "unit" in self.usual and not (unit or lease):
             self._echoes.append(_hunch(label, is_bare=True))
             return self._echoes[-1]
+        is_unplaced = ("unit" in self.place or "dates" in self.usual) and not (unit or lease)
+        if tenant and is_unplaced and not (is_vacant(tenant) or has_legal_form(tenant)):
+            return _hunch(tenant, is_bare=False)  # "Gross income"
         if tenant or "tenant" not in self.usual:
             return None
         if not unit and re.fullmatch(r"\*+", as_text(row[0])):  # as SAP marks its subtotals

@@ -58,6 +58,22 @@ def infer_fields(table: Table, fields: Fields, chosen: Collection[str]) -> None:
             f"No column was recognised as the leases' end; if one of these is ({examples(unused)}), "
             'set portfolio.columns = { end = "ITS HEADER" }.'
         )
+    for column in dates if "break" not in table and "break" not in chosen else ():
+        if column not in table.columns.values() and _may_be_breaks(table, column):
+            table.warn(
+                column, 'was not used; if it holds breaks, set portfolio.columns = { break = "ITS HEADER" }'
+            )
+
+
+def _may_be_breaks(table: Table, column: int) -> bool:
+    """Whether dates under a header that means nothing known lie well within the leases."""
+    words = spelled(table.headers[column])
+    lists = ("other_dates", "fields.break.never", "fields.start.never", "fields.start.words")
+    if any(phrases("headers", key).is_in(words) for key in lists):
+        return False
+    rows = zip(*(map(_rough_date, table.cells(c)[:200]) for c in ("start", column, "end")), strict=True)
+    within = [(day - start).days > 360 and day < end for start, day, end in rows if start and day and end]
+    return bool(within) and all(within)
 
 
 def _find_date_ranges(table: Table, fields: Fields) -> None:

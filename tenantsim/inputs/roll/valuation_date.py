@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from datetime import date
 
 from tenantsim.inputs.dates import date_pattern, parse_date
-from tenantsim.inputs.grid import examples
+from tenantsim.inputs.files import Document
+from tenantsim.inputs.grid import Grid, examples
 from tenantsim.inputs.numbers import Unreadable
 from tenantsim.inputs.rows import row_text
 from tenantsim.inputs.table import Table
@@ -19,15 +20,21 @@ _QUARTER = re.compile(
 )
 
 
-def stated_date(table: Table, notes: list[str], *, needed: bool) -> date | None:
+def cover_lines(document: Document, read: list[Grid]) -> list[str]:
+    """The lines that name a valuation date on the short sheets beside those that are `read`."""
+    covers = (g for g in document.grids if g not in read and not g.hidden and len(g.rows) < _COVER_ROWS)
+    lines = (row_text(row) for grid in covers for row in grid.rows)
+    return [line for line in lines if any(_candidates(line, is_title=False))]
+
+
+def stated_date(table: Table, notes: list[str], covers: list[str], *, needed: bool) -> date | None:
     """The date, if the file states one. Unless it is `needed`, a doubtful date is passed over."""
-    covers = [grid for grid in table.document.grids if grid is not table.grid and not grid.hidden]
     places = (
         (table.titles, True),
         ([f"as of {text}" for text in set(table.text("as_of")) if text], False),
         ([*table.headers, *notes], False),
         ([table.sheet or ""], True),
-        ([row_text(row) for grid in covers if len(grid.rows) < _COVER_ROWS for row in grid.rows], False),
+        (covers, False),
     )
     for lines, is_title in places:
         found = sorted({entry for line in lines for entry in _candidates(line, is_title)})
