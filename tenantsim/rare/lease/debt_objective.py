@@ -4,15 +4,16 @@ That loss is 0 on nearly every path, so the sampler steers by the part's distres
 the loss starts. A regression on plain paths says how much each quarter's income matters to it.
 """
 
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
 
-from tenantsim.core.layout import CAUSES, HOLDING, LETTING, RENT, TURNOVER
+from tenantsim.core.layout import CAUSES, DEFAULTS, HOLDING, LETTING, RENT, TURNOVER, Model
 from tenantsim.engines.batches import split
 from tenantsim.engines.debt import Debt, part_names, prepare_debt
-from tenantsim.engines.engine import Engine
-from tenantsim.engines.outcomes import Outcomes
+from tenantsim.engines.kernel import run_paths
+from tenantsim.engines.outcomes import Outcomes, block_size
 from tenantsim.engines.prepare import Setup
 from tenantsim.model.arrays import Floats
 from tenantsim.model.errors import InputError, unknown
@@ -31,10 +32,28 @@ def _distress(debt: Debt, part: int, outcomes: Outcomes) -> Floats:
     return debt.risks(outcomes).distress[:, part]
 
 
-def _quarter_weights(setup: Setup, debt: Debt, part: int, pools: list[int]) -> Floats:
-    engine, rows = Engine(setup), []
-    for block in split(PROBING_PATHS, engine.block_size()):
-        outcomes = engine.run(np.array(block) + _FIRST_PROBE)[0]
+def _probes(model: Model, secured: Floats) -> Iterator[Outcomes]:
+    """Plain paths. If the security's tenants seldom fail on them, some are made to, at random times."""
+    letting, numbers = model.letting, np.arange(PROBING_PATHS) + _FIRST_PROBE
+    spaces, first = letting.spaces, run_paths(model, numbers[: min(block_size(model), 200)])
+    rents = np.repeat(spaces["market"] * secured, spaces["end_lease"] - spaces["first_lease"])
+    pools = np.unique(spaces["pool"][secured > 0])
+    if first.flows[:, pools, :, DEFAULTS].sum() > 0.1 * len(first.flows) or not rents.any():
+        yield from (run_paths(model, numbers[block]) for block in split(PROBING_PATHS, block_size(model)))
+        return
+    random = np.random.default_rng(0)
+    for block in split(PROBING_PATHS, 10):
+        tenants, failing = (
+            model.credit.tenants.copy(),
+            random.choice(letting.leases["tenant"], p=rents / rents.sum()),
+        )
+        tenants["forced_default"][failing] = random.uniform(0, 2 * letting.clock.horizon)
+        yield run_paths(model._replace(credit=model.credit._replace(tenants=tenants)), numbers[block])
+
+
+def _quarter_weights(setup: Setup, debt: Debt, part: int, pools: list[int], secured: Floats) -> Floats:
+    rows = []
+    for outcomes in _probes(setup.model, secured):
         flows = outcomes.flows[:, pools].sum(axis=1)
         lost = flows[..., [HOLDING, TURNOVER, LETTING]].sum(axis=2) - flows[..., RENT]
         market = outcomes.years["economy"], np.log(outcomes.years["rent_index"])
@@ -60,5 +79,5 @@ def debt_objective(setup: Setup, name: str) -> Objective:
     part, letting, loans = names.index(name), setup.model.letting, len(setup.scenario.loans)
     pools = sorted(set().union(*map(debt.security, [part] if part < loans else range(loans))))
     secured = np.isin(letting.spaces["pool"], pools).astype(float)
-    focus = Focus(_quarter_weights(setup, debt, part, pools), secured, np.ones(len(CAUSES)))
+    focus = Focus(_quarter_weights(setup, debt, part, pools, secured), secured, np.ones(len(CAUSES)))
     return Objective(partial(_loss, debt, part), partial(_distress, debt, part), focus, np.inf)

@@ -6,13 +6,12 @@ no crisis to one every year. The factors' part of the divergence is known before
 """
 
 import math
-from dataclasses import dataclass
-from functools import cache, cached_property, partial, reduce
+from functools import cache, partial, reduce
 from operator import add
 from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize, special
+from scipy import optimize
 
 from tenantsim.core.layout import RENT_SLOT, Model
 from tenantsim.engines.batches import Workers, split
@@ -21,66 +20,15 @@ from tenantsim.engines.tilted import NO_SURVEY, Measure, run_tilted
 from tenantsim.model.arrays import Floats
 from tenantsim.rare.lease.factors import Factors, Fit, economy_terms
 from tenantsim.rare.lease.objective import Objective
-from tenantsim.rare.lease.outlook import coarsened
-from tenantsim.rare.lease.values import Focus, fit_values
+from tenantsim.rare.lease.sampler import GOOD_SCATTER, Sampler, Target, tilted_measure
+from tenantsim.rare.lease.values import fit_values
 
-_ABOVE = 0.45  # the share of a sampler's paths that should reach its target
 _CLOSE = 0.25  # in standard deviations of a normal score: near enough to a target
 _SETTLED = 0.06  # a step in log τ so small that the survey before it still holds
 _LONGEST_STEP = math.log(2.2)
 _HEAT = 1.12  # crises feed on each other, which the survey misses, so too strong a tilt is the safer fault
-GOOD_SCATTER = 3.0  # see `Sampler.scatter`
 _RIDGE = 10.0  # in paths
 _MOST_ROUNDS = 10  # for one target
-_DEEPEST = 45.0  # -ln of the smallest probability that is sought
-
-
-@dataclass(frozen=True, eq=False)
-class Sampler:
-    """A tilted measure, without its large tables of values, and where its pilot paths fell."""
-
-    tau: float
-    focus: Focus
-    factors: Fit
-    scores: Floats
-    log_ratios: Floats
-    extra: Floats  # the economy's extra tilts for each unit of τ, as learned from these paths
-    moved: float  # roughly in log τ, from the measure under which its factors were surveyed
-
-    @cached_property
-    def centre(self) -> float:
-        return float(np.quantile(self.scores, 1 - _ABOVE, method="higher"))
-
-    @cached_property
-    def depth(self) -> float:
-        return self.depth_of(self.centre)
-
-    @property
-    def own_divergence(self) -> float:
-        """That of the draws of tenants and spaces, beside the factors'."""
-        return max(-float(self.log_ratios.mean()) - self.factors.divergence, 0.05)
-
-    @cached_property
-    def scatter(self) -> float:
-        """The variance of the log ratio at a given score, from the centre up. A perfect tilt has none."""
-        upper = self.scores >= self.centre
-        scores, logs = (values[upper] - values[upper].mean() for values in (self.scores, self.log_ratios))
-        slope = (scores * logs).sum() / ((scores**2).sum() or 1.0)
-        left = logs - slope * scores
-        return float(2 * np.mean(np.maximum(left - np.median(left), 0) ** 2))  # light paths do no harm
-
-    def depth_of(self, score: float) -> float:
-        """-ln P(score ≥ this). Beyond the bulk of the paths it is a guess, which rises at the rate τ."""
-        near = float(np.clip(score, *np.quantile(self.scores, [0.1, 0.95], method="higher")))
-        depth = math.log(len(self.scores)) - special.logsumexp(self.log_ratios[self.scores >= near])
-        return float(np.clip(depth + self.tau * (score - near), 0.0, 2 * _DEEPEST))
-
-    def measure(self, model: Model) -> Measure:
-        return _measure(model, self.focus, self.tau, self.factors)
-
-
-def _measure(model: Model, focus: Focus, tau: float, factors: Fit) -> Measure:
-    return Measure(coarsened(fit_values(model, focus, tau, factors.chances)), factors.tables)
 
 
 class _Trial(NamedTuple):
@@ -114,7 +62,7 @@ def _unexplained_tilts(tau: float, trial: _Trial) -> Floats:
     unexplained = np.sum((left - terms @ slopes) ** 2)
     by_chance = unexplained * terms.shape[1] / max(len(left) - terms.shape[1], 1)
     explained = np.sum(left**2) - unexplained
-    is_real = explained - by_chance > max(0.2 * len(left), 2 * by_chance)
+    is_real = explained - by_chance > max(0.2 * len(left), 2 * by_chance) and unexplained < 9 * len(left)
     return (1 - by_chance / explained if is_real else 0.0) * slopes.reshape(trial.terms.shape[1:])
 
 
@@ -140,7 +88,7 @@ class Pilot:
 
     def _try_out(self, tau: float, factors: Fit, extra: Floats, moved: float) -> Sampler:
         focus = self.objective.focus
-        trial = self._run(_measure(self.model, focus, tau, factors), self.size)
+        trial = self._run(tilted_measure(self.model, focus, tau, factors), self.size)
         if tau:
             extra = extra + _unexplained_tilts(tau, trial) / tau
         self.seen.append((trial.scores, trial.losses))
@@ -182,37 +130,24 @@ class Pilot:
         return loss * scores[losses > 0].sum() / losses.sum() if losses.any() else 0.0
 
     def aim(self, depth: float = 0.0, score: float | None = None, slack: float = 1.0) -> Sampler:
-        """The sampler for a VaR whose chance is exp(-depth), or for the chance of reaching `score`."""
+        """The sampler for a VaR whose chance is exp(-depth), or for the chance of reaching `score`.
 
-        def goal(sampler: Sampler) -> float:
-            if score is None:
-                return depth
-            if not sampler.tau and np.mean(sampler.scores >= score) < 0.05:
-                return 9.0  # plain paths cannot tell
-            return min(sampler.depth_of(score), _DEEPEST)
-
-        def miss(sampler: Sampler) -> float:
-            """In standard deviations of a normal score; negative when the sampler falls short."""
-            return math.sqrt(2 * sampler.depth) - math.sqrt(2 * goal(sampler))
-
-        def cost(sampler: Sampler) -> float:
-            """Roughly the log of the factor by which the variance exceeds that of a perfect tilt."""
-            return miss(sampler) ** 2 + sampler.scatter / 2
-
-        if miss(self.plain) > -0.5:
+        With more `slack` it may miss by that many times as much, and gets that many times fewer rounds.
+        """
+        target, power = Target(depth, score, self.tried), 3.0
+        if target.miss(self.plain) > -0.5:
             return self.plain
-        last, power = min(reversed(self.tried), key=lambda sampler: abs(miss(sampler))), 3.0
-        if last.scatter > 2 * GOOD_SCATTER:
-            last = min(reversed(self.tried), key=cost)
-        for _ in range(_MOST_ROUNDS):
-            if last.tau and abs(miss(last)) <= slack * _CLOSE and (last.moved <= _SETTLED or slack > 1):
+        last = target.nearest() if target.nearest().scatter <= 2 * GOOD_SCATTER else target.best()
+        for _ in range(round(_MOST_ROUNDS / slack)):
+            is_settled = last.tau > 0 and (last.moved <= _SETTLED or slack > 1)
+            if is_settled and abs(target.miss(last)) <= slack * _CLOSE:
                 if last.scatter <= GOOD_SCATTER:
                     return last
                 break
-            before, last = last, self._round(last, goal(last), power)
+            before, last = last, self._round(last, target.goal(last), power)
             if before.tau and abs(step := math.log(last.tau / before.tau)) > 0.03:
                 seen = math.log(last.own_divergence / before.own_divergence) / step
                 power = math.sqrt(power * min(max(seen, 2.0), 30.0))
-            if last.scatter > 4 * GOOD_SCATTER and miss(last) < 0:  # as near the largest possible loss
+            if last.scatter > 4 * GOOD_SCATTER and target.miss(last) < 0:  # as near the largest possible loss
                 break
-        return min(reversed(self.tried), key=cost)
+        return target.best()

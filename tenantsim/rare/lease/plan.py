@@ -19,7 +19,8 @@ from scipy import special
 from tenantsim.core import draws
 from tenantsim.core.jit import kernel
 from tenantsim.model.arrays import Floats
-from tenantsim.rare.lease.pilot import GOOD_SCATTER, Pilot, Sampler
+from tenantsim.rare.lease.pilot import Pilot
+from tenantsim.rare.lease.sampler import GOOD_SCATTER, Sampler
 
 DEFENSIVE, _MOST_DEFENSIVE = 0.04, 0.3  # for a sampler that fits well, and for one that fits badly
 _CURVE_SHARE = 0.04  # for the plain sampler, and for each that only fills in the exceedance curve

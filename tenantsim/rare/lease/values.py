@@ -171,6 +171,7 @@ def _signed_values(
         site = books.Site(space, accounts[0], letting.leases, letting.steps, entries[0], letting.clock)
         books.open_account(site, 0.5)
         end, weights = accounts[0].final_end, _weights(focus, index)
+        least = -1.0 if letting.clock.volatile else -_LIMIT  # a rent below the market may not stay so
         above, deposit = 0.0, letting.leases[space.end_lease - 1].deposit
         deposit = min(deposit, space.market * (space.repossession + space.void_min + space.void_excess))
         for node in range(nodes - 2, -1, -1):
@@ -182,7 +183,9 @@ def _signed_values(
                 _cost(prices, min(deposit, space.market * NODE * (nodes - 1 - node)), 0.0, time, time + NODE)
                 / NODE
             )
-            table[node, BREAK_EARLY] = _exp(math.log(table[node, LEAVE]) + weights[RENT_CHANGE] * above)
+            table[node, BREAK_EARLY] = _exp(
+                math.log(table[node, LEAVE]) + max(weights[RENT_CHANGE] * above, least)
+            )
             table[node, FAIL_SIGNED] = _exp(math.log(table[node, FAIL]) + weights[DEFAULT] * (above - cover))
         for number in range(space.first_lease, space.end_lease):
             lease = letting.leases[number]

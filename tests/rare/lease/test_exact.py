@@ -7,6 +7,7 @@ import pytest
 from scipy import stats
 
 import tenantsim as ts
+from tests.support.debt import loan
 from tests.support.portfolios import NO_COSTS, SAFE, portfolio, single_lets, space
 
 ONE_YEAR = ts.Scenario().replace(
@@ -74,6 +75,16 @@ def test_the_voids_of_empty_spaces_add_up_to_a_gamma(spaces):
     var = total.isf(1e-8)
     assert_close(result.var[1 - 1e-8], var, 0.01)
     assert_close(result.es[1 - 1e-8], total.mean() * stats.gamma(spaces + 1, scale=3).sf(var) / 1e-8, 0.01)
+
+
+@pytest.mark.parametrize("pd", [1e-3, 1e-5])
+def test_a_loan_on_one_strong_tenant_loses_if_that_tenant_fails(pd):
+    """Any default leaves the space empty at maturity, and the loan too large to refinance."""
+    terms = loan(balance=1_500_000, maturity="2028-12-31", cap_rate=0.06, arrears_months=99)
+    keys = {"credit.pd": {"B": pd}, "simulation.years": 4, "loans": [terms]}
+    keys |= {"leasing.void_min_months": 48, "leasing.void_mean_months": 48}
+    result = ts.tail(single_lets([120_000]), ONE_YEAR.replace(keys), loan="L", paths=5000)
+    assert_close(result.exceedance[0.01], 1 - (1 - pd) ** 3, 0.05)
 
 
 def test_an_atom_at_the_largest_loss():
