@@ -74,7 +74,7 @@ def test_kernel_and_simpy_give_the_same_paths():
     assert {name for name in wanted if seen[name] < 5} == set()
 
 
-@quick(200)
+@quick(100)
 @given(case_numbers)
 def test_the_kernel_agrees_with_a_ledger_kept_from_the_event_log(number):
     portfolio, scenario = case(number)

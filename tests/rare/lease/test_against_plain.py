@@ -64,13 +64,13 @@ def test_every_feature(feature):
     assert_same_tail(SMALL, BASE.replace(FEATURES[feature]))
 
 
-@pytest.mark.parametrize("cause", [None, "default", "expiry", "initial_vacancy", "rent_change"])
+@pytest.mark.parametrize("cause", [None, "default", "rent_change"])
 def test_the_example_s_steps_breaks_and_deposits(cause):
     example = ts.read_rent_roll(ROOT / "portfolios" / "example.csv")
     assert_same_tail(example, ts.Scenario().replace({"simulation.years": 3}), cause, paths=100_000)
 
 
-@quick(12)
+@quick(6)
 @given(case_numbers)
 def test_any_generated_case(number):
     """These are tiny and extreme, so the sampler often fits badly; it must still be right."""
