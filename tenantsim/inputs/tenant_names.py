@@ -24,7 +24,8 @@ _WINDOW = 6
 
 @cache
 def _legal_form() -> re.Pattern[str]:
-    return re.compile(rf" (?:and )?{phrases('tenants', 'legal_forms').pattern.pattern}$")
+    """A Spa is a business, unlike an S.p.A."""
+    return re.compile(rf" (?:and )?(?!spa$){phrases('tenants', 'legal_forms').pattern.pattern}$")
 
 
 def has_legal_form(name: str) -> bool:
@@ -55,7 +56,7 @@ def without_code(name: str) -> str:
 
 @lru_cache(maxsize=2**17)
 def _stem(name: str) -> str:
-    bare, bracket, remark = without_code(name).rpartition(" (")
+    bare, bracket, remark = without_code(name).replace(" SpA", " S.p.A.").rpartition(" (")
     is_remark = bracket and phrases("tenants", "lease_remarks").is_all_of(_words(fold(remark)))
     words = _words(fold(bare if is_remark else bare + bracket + remark))
     for article in (words.removeprefix("the "), words.removesuffix(" the")) if "the" in words else ():

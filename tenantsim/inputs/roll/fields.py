@@ -143,7 +143,7 @@ def _fits(match: Match, sample: list[Cell], fallback: bool) -> bool:
     elif field in ("term", "deposit"):  # "10 Jahre", "3 months' rent"
         fitting = sum((is_value(c) or as_text(c)[0].isdigit()) and not is_plainly_date(c) for c in sample)
         fitting += sum(says(text, "zero") for text in texts)
-    elif field in MEASURED:
+    elif field in MEASURED or (field in LEASING_KEYS and unsure):
         fitting = sum((is_value(c) and not is_plainly_date(c)) or says(as_text(c), "zero") for c in sample)
     elif field == "frequency":
         fitting = sum(

@@ -23,6 +23,11 @@ _AMOUNTS = ("rent", "market_rent", "step_rent", "deposit", "holding_cost", "turn
 MEASURED = (*_AMOUNTS, "area", "escalation", "pd", "term")  # their headers may name a measure
 NUMBERED = ("break", "step_date", "step_rent")  # "Break 1", "Break 2"
 _VAGUE = ("name", "amount", "rate")  # these take their meaning from the group above
+_PLACES = {"property", "unit"}
+_MEASURE_IN_COMPOUND = re.compile(
+    r"\b(\w*?)(?<!vor)(?<!halb)(?<!half)(?<!viertel)"
+    r"(jahres|monats|quartals|jaar|maand|week|kwartaal|quadratmeter)(?=\w*(?:miet|huur|pacht))"
+)
 EXACT, PARTIAL, LOOSE = range(3)
 
 
@@ -48,7 +53,7 @@ def spelled(text: str) -> str:
     text = re.sub(r"\bT ?€", "TEUR", text)
     words = without_extras(heading_words(re.sub(r"\d+[-/.]\d+[-/.]\d+", " ", text)))
     words = " ".join(vocabulary("headers")["abbreviations"].get(word, word) for word in words.split())
-    return re.sub(r"\b(jahres|monats|quartals|jaar|maand|kwartaal)(?=\w*(?:miet|huur))", r"\1 ", words)
+    return _MEASURE_IN_COMPOUND.sub(r"\2 \1", words)
 
 
 @lru_cache(maxsize=8192)
@@ -79,6 +84,25 @@ def _ranks(field: str) -> tuple[dict[str, int], dict[str, int]]:
     return {name.replace(" ", ""): rank for rank, name in names}, cores
 
 
+def _tagged_rank(field: str, core: str) -> int | None:
+    """The rank, below all listed names, of a name with a tag: "Demise ID", "Wohnungsnummer"."""
+    for place, tag in enumerate(_tags(field)):
+        stem = core.removesuffix(tag)
+        if stem == core and tag in vocabulary("headers")["leading_tags"]:
+            stem = core.removeprefix(tag)
+        if stem != core:
+            stems = {stem, *(stem.removesuffix(link) for link in ("s", "n", "en"))}
+            is_landlords = phrases("headers", "either_party").is_all_of(stem)  # "Company Code"
+            if not (is_landlords or stems.isdisjoint(_ranks(field)[1])):
+                return 100 + place
+    return None
+
+
+@cache
+def _tags(field: str) -> list[str]:
+    return [plain(tag).replace(" ", "") for tag in vocabulary("headers")["fields"][field].get("tags", ())]
+
+
 def _rank(field: str, words: str) -> int | None:
     whole, cores = _ranks(field)
     core = _core(words, _style(field))
@@ -88,6 +112,8 @@ def _rank(field: str, words: str) -> int | None:
         return None
     if words.replace(" ", "") in whole or core in cores:
         return whole.get(words.replace(" ", ""), cores.get(core))
+    if (tagged := _tagged_rank(field, core)) is not None:
+        return tagged
     per_area = measure_in(words, "per_area")
     if field == "area" and not core and not per_area and measure_in(words, "area"):
         return 20  # "Sq Ft"
@@ -109,6 +135,10 @@ def _meanings(heading: Heading) -> tuple[tuple[int, int, str, str], ...]:
             r"\((?!%)", heading.text
         ):
             return ((EXACT, 0, key, full),)
+    bare = phrases("headers", "months").removed_from(re.sub(r"\b(?:in|pct)\b", "", full))
+    for key in vocabulary("headers")["leasing"]:
+        if phrases("headers", f"leasing.{key}").is_all_of(bare):
+            return ((LOOSE, 0, key, full),)
     found = []
     readings = [spelled(text) for text in heading.readings()]
     for field in vocabulary("headers")["fields"]:
@@ -121,11 +151,21 @@ def _meanings(heading: Heading) -> tuple[tuple[int, int, str, str], ...]:
             found.append((EXACT, ranks[0], field, full))
         elif partial := [rank for rank in ranks if rank is not None and (rank < 200 or field != "rent")]:
             found.append((PARTIAL, partial[0], field, full))
-        elif phrases("headers", f"fields.{field}.words").is_in(full) or (
-            field == "area" and measure_in(full, "area")
-        ):
+        elif _is_hinted(field, full):
             found.append((LOOSE, 0, field, full))
+    if len(heading.parts) > 1:  # "Lage" over "Liegenschaft" heads the properties, and not the units
+        below = {field for tier, _, field, _ in _meanings(Heading(heading.parts[1:])) if tier == EXACT}
+        if below & _PLACES:
+            found = [each for each in found if each[0] == EXACT or each[2] not in _PLACES - below]
     return tuple(found)
+
+
+def _is_hinted(field: str, words: str) -> bool:
+    """Whether a header holds one of a field's words, and is not about something else."""
+    hints = phrases("headers", f"fields.{field}.words")
+    if not (hints.is_in(words) or (field == "area" and measure_in(words, "area"))):
+        return False
+    return not phrases("headers", "elsewhere").is_in(hints.removed_from(words))
 
 
 def _is_only_group(field: str, words: str, heading: Heading) -> bool:
@@ -135,6 +175,8 @@ def _is_only_group(field: str, words: str, heading: Heading) -> bool:
 
 
 def _is_ruled_out(field: str, words: str) -> bool:
+    if words.replace(" ", "") in _ranks(field)[0]:
+        return False
     if field == "break" and phrases("values", "tenant_break").is_in(words):  # "Break (tenant or landlord)"
         words = phrases("values", "landlord_break").removed_from(words)
     return phrases("headers", f"fields.{field}.never").is_in(words)

@@ -5,6 +5,7 @@ from collections.abc import Collection
 from functools import cache, lru_cache
 from itertools import compress
 
+from tenantsim.inputs.numbers import without_extras
 from tenantsim.inputs.words import Phrases, phrases, plain, vocabulary
 
 
@@ -54,20 +55,27 @@ def _vacancy_words() -> Phrases:
 def _vacancy(tenant: str) -> bool | None:
     """None for a word that may also be a name."""
     words = plain(tenant)
-    if not _vacancy_words().begins(words):
-        return False
+    if _vacancy_words().begins(words) and _is_plainly_vacant(tenant, words):
+        return True
+    bare = phrases("rows", "beside_vacant").removed_from(words)
+    is_qualified = bare != words and _vacancy_words().is_all_of(bare)
+    return None if is_qualified or phrases("rows", "vacant_unless_let").is_all_of(words) else False
+
+
+def _is_plainly_vacant(tenant: str, words: str) -> bool:
     if phrases("rows", "vacant").is_all_of(words) or phrases("rows", "vacant_first_word").begins(words):
         return True
     if words.startswith("void "):
         return phrases("rows", "after_void").begins(words[5:]) or bool(
             re.match(r"\W*\w+ ?[-(:,/–\d]", tenant)
         )
-    return None if phrases("rows", "vacant_unless_let").is_all_of(words) else False
+    return False
 
 
 @lru_cache(maxsize=1024)
 def charge_kind(code: str) -> str:
     """One of "base", "other" and "unknown"."""
+    code = without_extras(plain(code))  # "Rent excl. service charge"
     if is_in(code, "doubtful_charge"):
         return "unknown"
     return "other" if is_in(code, "other_charge") else "base" if is_in(code, "base_charge") else "unknown"
