@@ -30,8 +30,9 @@ def _terms_by_unit(contracts: Contracts, leasing: Leasing) -> dict[str, np.ndarr
         terms[key] = np.where(units[key].isna(), terms[key], units[key])
     for row in np.flatnonzero(terms["void_mean_months"] < terms["void_min_months"])[:1]:
         space = contracts.spaces[units["space"].iloc[row]]
+        where = f"{space.property} {space.name}".strip()
         raise InputError(
-            f"{space.property} {space.name}: void_mean_months ({terms['void_mean_months'][row]:g}) is below "
+            f"{where}: void_mean_months ({terms['void_mean_months'][row]:g}) is below "
             f"void_min_months ({terms['void_min_months'][row]:g}). Set a lower void_min_months there."
         )
     return terms

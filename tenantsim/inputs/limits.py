@@ -4,7 +4,7 @@ from tenantsim.model.errors import InputError
 
 MAX_FILE_BYTES = 200 * 10**6
 MAX_UNPACKED_BYTES = 1000 * 10**6
-MAX_ROWS = 1_000_000
+MAX_ROWS = 1_048_576  # as many as Excel holds
 MAX_COLUMNS = 2_000
 MAX_CELLS = 30_000_000
 
