@@ -22,6 +22,7 @@ PLAIN = np.diff(EDGES)
 _blend = blend.py_func  # type: ignore[attr-defined]  # uncompiled, the rule takes arrays
 _BUCKET_GROWTH = 8  # buckets for each e-fold in rank: the largest entities stand alone
 _EASING_BINS = 6
+_LENT = 0.2
 _SCALE_STRIDE = 4  # the t family's scale is surveyed on a coarser grid
 
 
@@ -52,6 +53,16 @@ def _capped(logs: Floats, deepest: float) -> Floats:
     """
     bins, first = np.arange(len(CENTRES)), round((deepest - CENTRES[0]) / STEP)
     return 0.5 * (logs[..., np.maximum(bins, first)] + logs[..., np.maximum(bins, first - _EASING_BINS)])
+
+
+def _share_crises(economy: Floats) -> None:
+    """Where one year of `economy` [year, last year's bin, bin] is tilted hard, lend each some of the others'.
+
+    The survey is taken under the tilt, so it locks on to one year for the crisis where the next would do.
+    """
+    if len(economy) > 1:
+        hardest = special.rel_entr(economy[:, np.abs(CENTRES).argmin()], PLAIN).sum(axis=1).max()
+        economy += np.interp(hardest, [3.0, 5.0], [0.0, _LENT]) * (economy.mean(axis=0) - economy)
 
 
 def economy_terms(z: Floats) -> Floats:
@@ -186,6 +197,7 @@ class Factors:
             )
             tables[year, ECONOMY_SLOT], later = _tilted(shifted)
             tables[year, RENT_SLOT] = _tilted(extra[year, -1] * CENTRES)[0]
+        _share_crises(tables[len(cycle.fixed) :, ECONOMY_SLOT])
         cumulated = np.zeros((self.years, size, len(cycle.keys), size + 1))
         np.cumsum(tables.swapaxes(1, 2), axis=-1, out=cumulated[..., 1:])
         cumulated[..., -1] = 1.0
