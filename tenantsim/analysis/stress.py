@@ -8,13 +8,14 @@ from operator import add
 import numpy as np
 from scipy import sparse
 
+from tenantsim.analysis.debt.figures import run_with_debt
 from tenantsim.analysis.measures import Moments
 from tenantsim.analysis.run import REPLAYED_PATHS, Run
-from tenantsim.analysis.running import run
 from tenantsim.core import statistics
 from tenantsim.engines.batches import Workers, split
 from tenantsim.engines.engine import Engine
 from tenantsim.engines.prepare import Setup, prepare
+from tenantsim.engines.prepare_credit import with_default
 from tenantsim.model.estimate import Estimate
 from tenantsim.model.scenario import Scenario
 from tenantsim.model.settings import Stress
@@ -52,10 +53,7 @@ def _rounds(setup: Setup) -> np.ndarray:
 
 def _failing(engine: Engine, chosen: np.ndarray) -> Engine:
     """The same engine, with the chosen tenants defaulting at once."""
-    model = engine.setup.model
-    tenants = model.credit.tenants.copy()
-    tenants["forced_default"][chosen] = 0.0
-    model = model._replace(credit=model.credit._replace(tenants=tenants))
+    model = with_default(engine.setup.model, chosen, 0.0)
     return replace(engine, setup=replace(engine.setup, model=model))
 
 
@@ -93,11 +91,11 @@ def stress_test(stressed: Run) -> StressTest:
     workers, tenants = Workers(stressed.threads), setup.contracts.tenants
     paths = min(stressed.paths, REPLAYED_PATHS)
     if stressed.engine.processes:
-        base = run(replace(stressed.engine, setup=setup), workers)
+        base, _ = run_with_debt(replace(stressed.engine, setup=setup), workers, None)
         paths = min(paths, max(REPLAYED_PATHS // max(len(tenants), 1), _FEWEST_SCRIPTED_PATHS))
         costs = _costs_one_by_one(base, paths)
     else:
-        base = run(Engine(setup), workers)
+        base, _ = run_with_debt(Engine(setup), workers, None)
         costs = _costs_in_rounds(base.engine, paths, workers)
     ranked = {tenants[index].name: costs[index] for index in sorted(costs, key=lambda i: -costs[i].value)}
     return StressTest(base, statistics.mean(stressed.losses - base.losses), ranked, paths)

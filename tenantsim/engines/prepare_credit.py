@@ -6,7 +6,7 @@ import numpy as np
 
 from tenantsim.core import copulas
 from tenantsim.core.draws import entity_key
-from tenantsim.core.layout import TENANT, Credit, Cycle, padded
+from tenantsim.core.layout import TENANT, Credit, Cycle, Model, padded
 from tenantsim.engines.calendar import Calendar
 from tenantsim.engines.contracts import Contracts
 from tenantsim.inputs.matrix import class_index, class_mix, rating_scale, unrated_mix
@@ -155,6 +155,13 @@ def prepare_credit(
         annual=dependence.timing == "annual",
         copula=copulas.build(dependence.copula, parameters, dependence.df),
     )
+
+
+def with_default(model: Model, tenants: int | np.ndarray, time: float) -> Model:
+    """The same model, with these tenants made to fail at `time`."""
+    rows = model.credit.tenants.copy()
+    rows["forced_default"][tenants] = time
+    return model._replace(credit=model.credit._replace(tenants=rows))
 
 
 def _rent_drift(scenario: Scenario) -> np.ndarray:

@@ -1,12 +1,11 @@
 """A stress beside its base, and the tenants whose failure would cost most."""
 
-from tenantsim.analysis.debt.figures import lending_of, run_with_debt
+from tenantsim.analysis.debt.figures import lending_of
 from tenantsim.analysis.measures import NET_INCOME
 from tenantsim.analysis.run import LEVELS, Run
 from tenantsim.analysis.stress import StressTest
 from tenantsim.analysis.sweep.targets import ES, loss_figures
 from tenantsim.core import statistics
-from tenantsim.engines.batches import Workers
 from tenantsim.model.settings import Stress
 from tenantsim.report import charts, debt, formats, words
 from tenantsim.report.document import Block, Cell, Column, Section, Table, Value
@@ -69,9 +68,7 @@ def lead(run: Run, test: StressTest) -> str:
 
 
 def _debt(run: Run, base: Run) -> list[Table]:
-    """The base is run again, since it kept nothing of its loans."""
-    stressed = lending_of(run)
-    usual = stressed and run_with_debt(base.engine, Workers(run.threads), None)[1]
+    usual, stressed = lending_of(base), lending_of(run)
     return [debt.beside_base(usual, stressed)] if usual and stressed else []
 
 

@@ -15,6 +15,7 @@ from tenantsim.engines.debt import Debt, part_names, prepare_debt
 from tenantsim.engines.kernel import run_paths
 from tenantsim.engines.outcomes import Outcomes, block_size
 from tenantsim.engines.prepare import Setup
+from tenantsim.engines.prepare_credit import with_default
 from tenantsim.model.arrays import Floats
 from tenantsim.model.errors import InputError, unknown
 from tenantsim.rare.lease.objective import Objective
@@ -32,28 +33,24 @@ def _distress(debt: Debt, part: int, outcomes: Outcomes) -> Floats:
     return debt.risks(outcomes).distress[:, part]
 
 
-def _probes(model: Model, secured: Floats) -> Iterator[Outcomes]:
+def _probes(model: Model, pools: list[int], secured: Floats) -> Iterator[Outcomes]:
     """Plain paths. If the security's tenants seldom fail on them, some are made to, at random times."""
     letting, numbers = model.letting, np.arange(PROBING_PATHS) + _FIRST_PROBE
     spaces, first = letting.spaces, run_paths(model, numbers[: min(block_size(model), 200)])
     rents = np.repeat(spaces["market"] * secured, spaces["end_lease"] - spaces["first_lease"])
-    pools = np.unique(spaces["pool"][secured > 0])
     if first.flows[:, pools, :, DEFAULTS].sum() > 0.1 * len(first.flows) or not rents.any():
         yield from (run_paths(model, numbers[block]) for block in split(PROBING_PATHS, block_size(model)))
         return
     random = np.random.default_rng(0)
     for block in split(PROBING_PATHS, 10):
-        tenants, failing = (
-            model.credit.tenants.copy(),
-            random.choice(letting.leases["tenant"], p=rents / rents.sum()),
-        )
-        tenants["forced_default"][failing] = random.uniform(0, 2 * letting.clock.horizon)
-        yield run_paths(model._replace(credit=model.credit._replace(tenants=tenants)), numbers[block])
+        failing = random.choice(letting.leases["tenant"], p=rents / rents.sum())
+        time = random.uniform(0, 2 * letting.clock.horizon)
+        yield run_paths(with_default(model, failing, time), numbers[block])
 
 
 def _quarter_weights(setup: Setup, debt: Debt, part: int, pools: list[int], secured: Floats) -> Floats:
     rows = []
-    for outcomes in _probes(setup.model, secured):
+    for outcomes in _probes(setup.model, pools, secured):
         flows = outcomes.flows[:, pools].sum(axis=1)
         lost = flows[..., [HOLDING, TURNOVER, LETTING]].sum(axis=2) - flows[..., RENT]
         market = outcomes.years["economy"], np.log(outcomes.years["rent_index"])

@@ -75,7 +75,6 @@ class Pilot:
         self.paths = spent
         self.factors = Factors(model, model.letting.spaces["market"] * objective.focus.spaces)
         self.tried: list[Sampler] = []
-        self.seen: list[tuple[Floats, Floats]] = []
         self.plain = self._try_out(0.0, self.factors.plain(), np.zeros((self.factors.years, 4)), 0.0)
 
     def _run(self, measure: Measure, count: int, survey: bool = False) -> _Trial:
@@ -91,8 +90,9 @@ class Pilot:
         trial = self._run(tilted_measure(self.model, focus, tau, factors), self.size)
         if tau:
             extra = extra + _unexplained_tilts(tau, trial) / tau
-        self.seen.append((trial.scores, trial.losses))
-        self.tried.append(Sampler(tau, focus, factors, trial.scores, trial.log_ratios, extra, moved))
+        self.tried.append(
+            Sampler(tau, focus, factors, trial.scores, trial.losses, trial.log_ratios, extra, moved)
+        )
         return self.tried[-1]
 
     def _first_tau(self) -> float:
@@ -126,7 +126,7 @@ class Pilot:
     def score_of(self, loss: float) -> float:
         """The score at which a loss is reached, for a loss that starts at a score of 0 and grows with it."""
         self.aim(score=0.0)
-        scores, losses = np.hstack(self.seen)
+        scores, losses = np.hstack([(sampler.scores, sampler.losses) for sampler in self.tried])
         return loss * scores[losses > 0].sum() / losses.sum() if losses.any() else 0.0
 
     def aim(self, depth: float = 0.0, score: float | None = None, slack: float = 1.0) -> Sampler:
@@ -137,7 +137,9 @@ class Pilot:
         target, power = Target(depth, score, self.tried), 3.0
         if target.miss(self.plain) > -0.5:
             return self.plain
-        last = target.nearest() if target.nearest().scatter <= 2 * GOOD_SCATTER else target.best()
+        last = target.nearest()
+        if last.scatter > 2 * GOOD_SCATTER:
+            last = target.best()
         for _ in range(round(_MOST_ROUNDS / slack)):
             is_settled = last.tau > 0 and (last.moved <= _SETTLED or slack > 1)
             if is_settled and abs(target.miss(last)) <= slack * _CLOSE:

@@ -29,6 +29,7 @@ class Sampler:
     focus: Focus
     factors: Fit
     scores: Floats
+    losses: Floats
     log_ratios: Floats
     extra: Floats  # the economy's extra tilts for each unit of τ, as learned from these paths
     moved: float  # roughly in log τ, from the measure under which its factors were surveyed
