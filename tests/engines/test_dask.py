@@ -3,6 +3,7 @@
 import os
 import signal
 import socket
+from contextlib import contextmanager
 
 import pytest
 
@@ -23,8 +24,8 @@ JOBS = {
 }
 
 
-@pytest.fixture(scope="module")
-def client():
+@contextmanager
+def two_workers():
     with (
         distributed.LocalCluster(
             n_workers=2,
@@ -36,13 +37,26 @@ def client():
         ) as local,
         distributed.Client(local, set_as_default=False) as client,
     ):
+        client.wait_for_workers(2, timeout=120)
         yield client
 
 
+@pytest.fixture(scope="module")
+def client():
+    with two_workers() as shared:
+        yield shared
+
+
+@pytest.fixture
+def expendable_client():
+    """Dask does not always replace a lost worker, so a test that kills one has a cluster to itself."""
+    with two_workers() as own:
+        yield own
+
+
 @pytest.mark.parametrize("name", JOBS)
-def test_results_are_identical_although_a_worker_is_lost_in_mid_run(client, name):
-    expected, killed = JOBS[name](threads=1).summary(), []
-    client.wait_for_workers(2, timeout=120)
+def test_results_are_identical_although_a_worker_is_lost_in_mid_run(expendable_client, name):
+    client, expected, killed = expendable_client, JOBS[name](threads=1).summary(), []
     pids = client.run(os.getpid)
 
     def kill_a_worker(done, total):
@@ -75,7 +89,6 @@ def test_simpy_processes_travel_to_the_workers_and_their_log_comes_back(client):
 
 
 def test_a_short_job_is_shared_among_all_workers(client):
-    client.wait_for_workers(2, timeout=120)
     with distributed.get_task_stream(client) as stream:
         ts.simulate(mixed_roll(), SCENARIO, paths=10_000, scheduler=client)
     assert sum("run_task" in task["key"] for task in stream.data) == 2
