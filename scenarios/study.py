@@ -59,7 +59,8 @@ def main(paths: int = 10_000) -> None:
         print("Reports:", runs[arm].report(FOLDER / arm), swept.report(FOLDER / f"{arm}-sweeps"))
 
     show("Leases ended", yearly(runs, ["terminations", "terminations_se", "defaults", "defaults_se"]), 2)
-    show("Net income", yearly(runs, [f"net_income{end}" for end in ("", "_se", "_p10", "_p50", "_p90")]))
+    incomes = [f"net_income{part}{end}" for part in ("", "_p10", "_p90") for end in ("", "_se")]
+    show("Net income", yearly(runs, incomes))
     show("Loss over the horizon", pd.DataFrame({arm: deciles(r.losses["total"]) for arm, r in runs.items()}))
     columns = ["net_income", "net_income_se", "net_income_change", "net_income_change_se"]
     for key in SWEEPS:

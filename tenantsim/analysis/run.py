@@ -27,13 +27,18 @@ from tenantsim.model.scenario import Scenario
 from tenantsim.model.version import FORMAT, __version__
 
 LEVELS = (0.95, 0.99, 0.999)
-DECILES = np.arange(1, 10) / 10
 REPLAYED_PATHS = 2000  # behind figures by tenant or property, which need paths to be run again
 
 
 def plain_numbers(values: Any) -> Any:
     """As JSON holds them: lists, with None for what cannot be estimated."""
     return np.where(np.isfinite(values), values, np.array(None)).tolist()
+
+
+def decile_columns(name: str, values: Floats, errors: Floats) -> dict[str, Any]:
+    """`name_p10` to `name_p90`, then the `_se` of each. The first axis is the decile."""
+    parts = {"": values, "_se": errors}
+    return {f"{name}_p{k}0{end}": x for end, part in parts.items() for k, x in enumerate(part, 1)}
 
 
 def heading(portfolio: Portfolio, scenario: Scenario) -> dict[str, Any]:
@@ -96,9 +101,17 @@ class Run:
         return [add_months(self.portfolio.as_of, index * months) for index in range(len(self.moments.mean))]
 
     @cached_property
+    def _deciles(self) -> Floats:
+        return np.stack([statistics.deciles(period.T) for period in self.sampled.transpose(1, 0, 2)], axis=1)
+
+    @property
     def deciles(self) -> Floats:
         """[period, measure, decile]."""
-        return np.stack([statistics.deciles(period.T) for period in self.sampled.transpose(1, 0, 2)])
+        return self._deciles[0]
+
+    @property
+    def deciles_se(self) -> Floats:
+        return self._deciles[1]
 
     @cached_property
     def baseline_income(self) -> Floats:
@@ -108,11 +121,10 @@ class Run:
 
     @cached_property
     def periods(self) -> pd.DataFrame:
-        """A row for each period: each measure's mean, then its `_se`, `_std` and deciles `_p10` to `_p90`."""
         columns = dict(zip(MEASURES, self.moments.mean.T, strict=True))
         for index, name in enumerate(MEASURES):
             columns |= {f"{name}_se": self.moments.se[:, index], f"{name}_std": self.moments.std[:, index]}
-            columns |= {f"{name}_p{k + 1}0": self.deciles[:, index, k] for k in range(len(DECILES))}
+            columns |= decile_columns(name, self.deciles[:, index].T, self.deciles_se[:, index].T)
         return pd.DataFrame(columns, index=pd.DatetimeIndex(self.starts, name="start"))
 
     @cached_property
@@ -159,6 +171,7 @@ class Run:
             "se": self.moments.se,
             "std": self.moments.std,
             "deciles": self.deciles,
+            "deciles_se": self.deciles_se,
         }
         periods = {
             name: {key: plain_numbers(values[:, index]) for key, values in figures.items()}

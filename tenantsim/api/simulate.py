@@ -58,7 +58,10 @@ class Result:
 
     @property
     def periods(self) -> pd.DataFrame:
-        """A row for each period: each measure's mean, then its `_se`, `_std` and deciles `_p10` to `_p90`."""
+        """A row for each period: each measure's mean, then its `_se`, `_std` and deciles `_p10` to `_p90`.
+
+        Each decile has its own error, such as `rent_p10_se`.
+        """
         return self._run.periods
 
     @cached_property

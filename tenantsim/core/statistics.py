@@ -19,9 +19,18 @@ def mean(values: ArrayLike) -> Estimate:
 
 
 def deciles(values: Floats) -> Floats:
-    """Along the last axis: for each tenth, the smallest value with that share at or below it."""
-    count = values.shape[-1]
-    return np.sort(values)[..., (np.arange(1, 10) * count + 9) // 10 - 1]
+    """Along the last axis: for each tenth, the smallest value with that share at or below it.
+
+    Returns [2, ..., decile]: the deciles, then their standard errors.
+    """
+    count, ordered, tenths = values.shape[-1], np.sort(values), np.arange(1, 10)
+    ranks = (tenths * count + 9) // 10 - 1
+    rank_errors = np.sqrt(count * tenths * (10 - tenths)) / 10
+    reach = np.ceil(_BAND * rank_errors).astype(int)
+    low, high = np.maximum(ranks - reach, 0), np.minimum(ranks + reach, count - 1)
+    with np.errstate(invalid="ignore"):  # one path, or infinite values, give no error
+        errors = rank_errors * (ordered[..., high] - ordered[..., low]) / (high - low)
+    return np.stack([ordered[..., ranks], errors])
 
 
 def mean_of_logs(logs: Floats) -> Estimate:

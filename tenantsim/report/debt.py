@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from tenantsim.analysis.debt.figures import Figures, Lending, LoanRisk
 from tenantsim.analysis.debt.tally import covenants
 from tenantsim.core.debt_layout import LTV, RATIOS
+from tenantsim.model.estimate import Estimate
 from tenantsim.report import charts, formats, words
 from tenantsim.report.document import Block, Chart, Column, Note, Section, Table, Value
 
@@ -139,10 +141,10 @@ def _workbook_tables(loans: Sequence[LoanRisk]) -> list[Table]:
         for start, year in zip(risk.starts, risk.years, strict=True)
     ]
     ratios: list[list[Value]] = [
-        [risk.loan.name, start, ratio.upper(), *np.where(np.isfinite(deciles), deciles, np.nan).tolist()]
+        [risk.loan.name, start, ratio.upper(), *map(Estimate, *_finite([values, errors]).tolist())]
         for risk in loans
-        for start, year in zip(risk.starts, risk.deciles, strict=True)
-        for ratio, deciles in zip(RATIOS, year, strict=True)
+        for start, *year in zip(risk.starts, risk.deciles, risk.deciles_se, strict=True)
+        for ratio, values, errors in zip(RATIOS, *year, strict=True)
     ]
     deciles = [Column(f"Decile {k}", "number") for k in range(1, 10)]
     return [
@@ -153,10 +155,14 @@ def _workbook_tables(loans: Sequence[LoanRisk]) -> list[Table]:
     ]
 
 
+def _finite(values: ArrayLike) -> np.ndarray:
+    return np.where(np.isfinite(values), values, np.nan)
+
+
 def _fans(risk: LoanRisk, limits: np.ndarray) -> list[Chart]:
     fans = []
     for index, title in enumerate(_RATIO_TITLES):
-        deciles = np.where(np.isfinite(risk.deciles[:, index]), risk.deciles[:, index], np.nan)
+        deciles = _finite(risk.deciles[:, index])
         tested = np.flatnonzero(np.isfinite(deciles[:, 4]))
         if not tested.size:
             continue

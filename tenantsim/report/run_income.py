@@ -25,16 +25,21 @@ _COLUMNS = {
 def _tables(run: Run, sampled: str) -> list[Table]:
     start = Column(f"{run.scenario.simulation.period.capitalize()} from", "date")
     order = [MEASURES.index(name) for name in _COLUMNS]
-    means, errors, spreads, deciles = (
+    means, errors, spreads, deciles, deciles_se = (
         figures[:, order].tolist()
-        for figures in (run.moments.mean, run.moments.se, run.moments.std, run.deciles)
+        for figures in (run.moments.mean, run.moments.se, run.moments.std, run.deciles, run.deciles_se)
     )
     rows: list[tuple[Any, ...]] = [
         (day, *map(Estimate, means[t], errors[t]), run.baseline_income[t]) for t, day in enumerate(run.starts)
     ]
     columns = [start, *_COLUMNS.values(), Column("Fully let income", "money", in_html=False)]
     spread_rows: list[tuple[Any, ...]] = [
-        (day, column.name, *(Cell(x, column.kind) for x in (spreads[t][i], *deciles[t][i])))
+        (
+            day,
+            column.name,
+            Cell(spreads[t][i], column.kind),
+            *(Cell(x, column.kind) for x in map(Estimate, deciles[t][i], deciles_se[t][i])),
+        )
         for i, column in enumerate(_COLUMNS.values())
         for t, day in enumerate(run.starts)
     ]

@@ -14,6 +14,8 @@ def figures(result):
         found |= {f"var {level}": result.var(level), f"es {level}": result.es(level)}
     found = {name: (figure.value, figure.se) for name, figure in found.items()}
     found["rent"] = tuple(result.periods.iloc[5][["rent", "rent_se"]])
+    for decile in ("net_income_p10", "net_income_p50", "total_cost_p90"):
+        found[decile] = tuple(result.periods.iloc[5][[decile, f"{decile}_se"]])
     parts = result.contributions(0.95).query(
         "by in ('cause', 'tenant', 'property') and name != 'rent_change'"
     )

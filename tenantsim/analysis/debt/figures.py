@@ -21,7 +21,7 @@ from tenantsim.analysis.debt.tally import (
     covenants,
     tally,
 )
-from tenantsim.analysis.run import DECILES, Run
+from tenantsim.analysis.run import Run, decile_columns
 from tenantsim.core import statistics
 from tenantsim.core.debt_layout import RATIOS
 from tenantsim.engines.batches import Progress, Workers
@@ -42,6 +42,7 @@ class LoanRisk:
     starts: list[date]  # of the model years in which it can run
     years: list[Figures]
     deciles: Floats  # [year, ratio, decile] over the paths on which it reaches that year's end, else NaN
+    deciles_se: Floats
     worst_path: int
 
 
@@ -58,7 +59,7 @@ def _read(means: Means, names: tuple[str, ...], *index: int) -> Figures:
 
 def _deciles(sample: np.ndarray) -> Floats:
     tested = sample[~np.isnan(sample)]
-    return statistics.deciles(tested).astype(float) if tested.size else np.full(len(DECILES), np.nan)
+    return statistics.deciles(tested if tested.size else np.full(1, np.nan))
 
 
 def _columns(figures: Figures) -> dict[str, float]:
@@ -96,12 +97,14 @@ class Lending:
 
         years = range(-(-months // 12))
         sample = np.concatenate([block[:, number] for block in tally.sampled])
+        deciles = np.array([[_deciles(values) for values in sample[:, year].T] for year in years])
         return LoanRisk(
             loan,
             {**_read(tally.loans, LOAN_FIGURES, number), **untested(0)},
             [add_months(self.as_of, 12 * year) for year in years],
             [{**_read(tally.years, YEAR_FIGURES, number, year), **untested(year)} for year in years],
-            np.array([[_deciles(values) for values in sample[:, year].T] for year in years]),
+            deciles[:, :, 0],
+            deciles[:, :, 1],
             int(tally.worst_path[number]),
         )
 
@@ -151,13 +154,13 @@ class Lending:
         return pd.DataFrame(rows, columns=columns).set_index("name")
 
     def year_table(self) -> pd.DataFrame:
-        fans = [f"{ratio}_p{k + 1}0" for ratio in RATIOS for k in range(len(DECILES))]
-        rows = [
-            {"name": risk.loan.name, "start": pd.Timestamp(start), **_columns(figures)}
-            | dict(zip(fans, deciles.ravel(), strict=True))
-            for risk in self.loans
-            for start, figures, deciles in zip(risk.starts, risk.years, risk.deciles, strict=True)
-        ]
+        rows = []
+        for risk in self.loans:
+            for year, start in enumerate(risk.starts):
+                row = {"name": risk.loan.name, "start": pd.Timestamp(start), **_columns(risk.years[year])}
+                for ratio in zip(RATIOS, risk.deciles[year], risk.deciles_se[year], strict=True):
+                    row |= decile_columns(*ratio)
+                rows.append(row)
         return pd.DataFrame(rows).set_index(["name", "start"])
 
 

@@ -86,7 +86,9 @@ def test_a_lognormal_value_gives_closed_forms_for_losses_breaches_and_tranches()
     second = result.loan_years.iloc[1]
     assert_near(second, "breach_ltv", breach)
     assert second["ltv_p90"] == approx(0.7 * math.exp(0.3 * norm.ppf(0.9)), rel=0.01)
-    assert second["dscr_p10"] == approx(120 / 84)
+    assert second["dscr_p10"] == approx(120 / 84) and second["dscr_p10_se"] == 0
+    density = norm.pdf(norm.ppf(0.9)) / (0.3 * second["ltv_p90"])
+    assert second["ltv_p90_se"] == approx(math.sqrt(0.09 / result.paths) / density, rel=0.25)
     assert_near(result.tranches.loc["A"], "pd", below(1.12e6 / 0.9))
     assert_near(result.tranches.loc["A"], "expected_loss", put(1.12e6))
     assert_near(result.tranches.loc["B"], "expected_loss", put(1.4e6) - put(1.12e6))
