@@ -1,6 +1,5 @@
 """The `tenantsim` program. Command modules import the numerical libraries only once they run."""
 
-import gc
 from collections.abc import Sequence
 from typing import Annotated, Any
 
@@ -87,21 +86,10 @@ app.command("credit", cls=Command)(credit.command)
 app.add_typer(calibrate.app, name="calibrate")
 
 
-def _exit_code(arguments: Sequence[str] | None) -> int:
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command, by default this process's own, and return its exit code."""
     try:
         app(args=arguments, prog_name="tenantsim")
     except SystemExit as stop:
         return int(stop.code or 0)
     return 0
-
-
-def main(arguments: Sequence[str] | None = None) -> int:
-    """Run one command and return its exit code. Without `arguments`, it is this process's own."""
-    if arguments is not None:
-        return _exit_code(arguments)
-    gc.set_threshold(100_000, 50, 100)  # the libraries make many objects as they load, and keep them
-    try:
-        with interrupts.ending_the_process():
-            return _exit_code(None)
-    finally:
-        gc.freeze()  # so that leaving does not sift through them either

@@ -68,3 +68,22 @@ def test_ctrl_c_ends_the_process_with_one_line(moment, printed):
     command = [sys.executable, "-c", PROGRAM, moment]
     done = subprocess.run(command, capture_output=True, text=True, cwd=ROOT, timeout=120)
     assert (done.returncode, done.stdout, done.stderr) == (130, printed, "Stopped.\n")
+
+
+WHILE_LOADING = """
+import runpy, signal, sys
+
+def press(event, details):
+    if event == "import" and details[0] == "typer":
+        signal.raise_signal(signal.SIGINT)
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+sys.addaudithook(press)
+runpy.run_module("tenantsim", run_name="__main__")
+"""
+
+
+def test_ctrl_c_is_heard_while_the_program_loads():
+    command = [sys.executable, "-c", WHILE_LOADING, "--version"]
+    done = subprocess.run(command, capture_output=True, text=True, cwd=ROOT, timeout=120)
+    assert (done.returncode, done.stdout, done.stderr) == (130, "", "Stopped.\n")
