@@ -72,6 +72,12 @@ def _cost(prices: _Prices, fixed: float, indexed: float, start: float, stop: flo
 
 
 @rule
+def _once(prices: _Prices, fixed: float, indexed: float, time: float) -> float:
+    """Of a single payment, where `_cost` is of a monthly one."""
+    return _cost(prices, fixed, indexed, time, time + NODE) / NODE
+
+
+@rule
 def _empty(space: Record, prices: _Prices, start: float, stop: float) -> float:
     return _cost(prices, space.holding_fixed, space.market + space.holding_indexed, start, stop)
 
@@ -79,7 +85,7 @@ def _empty(space: Record, prices: _Prices, start: float, stop: float) -> float:
 @routine
 def _void(space: Record, prices: _Prices, weight: float, waiting: Floats, time: float) -> float:
     """log h at the start of a void. `waiting` is log h once its minimum has passed."""
-    turnover = _cost(prices, space.turnover_fixed, space.turnover_indexed, time, time + NODE) / NODE
+    turnover = _once(prices, space.turnover_fixed, space.turnover_indexed, time)
     return weight * (turnover + _empty(space, prices, time, time + space.void_min)) + at(
         waiting, time + space.void_min
     )
@@ -89,7 +95,7 @@ def _void(space: Record, prices: _Prices, weight: float, waiting: Floats, time: 
 def _wait(space: Record, prices: _Prices, weight: float, log_term: Floats, node: int, later: float) -> float:
     """log h with the exponential part of a void still to run, given that at the next node."""
     time, mean = NODE * node, space.void_excess
-    fees = _cost(prices, 0.0, space.market * space.letting, time, time + NODE) / NODE
+    fees = _once(prices, 0.0, space.market * space.letting, time)
     incentive = weight * (fees + _cost(prices, 0.0, space.market, time, time + min(space.free, space.term)))
     if mean == 0.0:
         return log_term[node] + incentive
@@ -179,10 +185,7 @@ def _signed_values(
             if time < end:
                 paid = books.baseline(site, 0.5 * (time + min(time + NODE, end)))[0]
                 above += _cost(prices, paid, -space.market, time, min(time + NODE, end))
-            cover = (
-                _cost(prices, min(deposit, space.market * NODE * (nodes - 1 - node)), 0.0, time, time + NODE)
-                / NODE
-            )
+            cover = _once(prices, min(deposit, space.market * NODE * (nodes - 1 - node)), 0.0, time)
             table[node, BREAK_EARLY] = _exp(
                 math.log(table[node, LEAVE]) + max(weights[RENT_CHANGE] * above, least)
             )
