@@ -60,7 +60,7 @@ class Plan:
         low, middle, high = np.array([np.quantile(s.scores, [0.1, 0.5, 0.9]) for s in self.samplers]).T
         least = 0.02 * (high.max() - low.min()) or 1.0
         left, right = np.maximum(middle - low, least) / 1.28, np.maximum(high - middle, least) / 1.28
-        gaps = np.clip(scores, middle.min(), high[middle.argmax()])[:, None] - middle
+        gaps = np.clip(scores, middle.min(), high.max())[:, None] - middle
         density = np.log(self.shares / (left + right)) - 0.5 * (gaps / np.where(gaps < 0, left, right)) ** 2
         density *= _SHARPNESS
         beta = density[np.arange(len(scores)), sampler] - special.logsumexp(density, axis=1)
