@@ -16,9 +16,9 @@ from tenantsim.engines.prepare import Setup
 from tenantsim.model.arrays import Floats
 from tenantsim.model.errors import InputError
 from tenantsim.model.estimate import Estimate
+from tenantsim.rare.lease.anchor import make_pilots
 from tenantsim.rare.lease.objective import Objective, lease_objective
-from tenantsim.rare.lease.pilot import Pilot
-from tenantsim.rare.lease.plan import Plan, make_plan
+from tenantsim.rare.lease.plan import Plan, make_plan, score_of
 from tenantsim.rare.lease.sampling import TailAverages, TiltedRun, run_plan
 
 DEFAULT_LEVELS = (0.999, 0.999999)
@@ -86,13 +86,13 @@ def fit(setup: Setup, question: Question, threads: int) -> tuple[Objective, Plan
         from tenantsim.rare.lease.debt_objective import PROBING_PATHS, debt_objective
 
         objective = debt_objective(setup, question.part)
-        pilot = Pilot(setup.model, objective, paths, Workers(threads), spent=PROBING_PATHS)
-        scores = [0.0, *(pilot.score_of(loss) for loss in question.losses if loss > ANY_LOSS)]
+        pilots = make_pilots(setup.model, objective, paths, Workers(threads), spent=PROBING_PATHS)
+        scores = [0.0, *(score_of(pilots, loss) for loss in question.losses if loss > ANY_LOSS)]
     else:
         objective = lease_objective(setup, question.cause)
-        pilot = Pilot(setup.model, objective, paths, Workers(threads))
+        pilots = make_pilots(setup.model, objective, paths, Workers(threads))
         scores = [loss for loss in question.asked_losses if loss <= objective.ceiling]
-    return objective, make_plan(pilot, question.asked_levels if objective.ceiling else [], scores)
+    return objective, make_plan(pilots, question.asked_levels if objective.ceiling else [], scores)
 
 
 def _plain_block(setup: Setup, objective: Objective, paths: range) -> Floats:
@@ -145,6 +145,11 @@ class Tail:
                 found.append(
                     f"Do not trust {what}, nor its error: it rests on {effective:,.0f} effective paths, "
                     f"and one carries {largest:.0%} of the weight. Raise paths."
+                )
+            if self.run.misses_anchor(loss):
+                found.append(
+                    f"Do not trust {what}: the sampler found no way there through the default of the "
+                    "dominant tenant, so the risk may be far greater. Compare a long plain run."
                 )
         if abs(self.mean_weight.value - 1) > 4 * self.mean_weight.se + 1e-9:
             found.append(

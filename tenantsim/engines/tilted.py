@@ -28,7 +28,7 @@ class Trace(NamedTuple):
     log_ratios: np.ndarray  # [path]: the log of its plain density over its tilted one
     normals: np.ndarray  # [path, year, slot]
     voids: np.ndarray  # [path, 2]: the rent of its voids, and that times their months
-    defaults: np.ndarray  # [path, tenant]; it has no tenants unless spaces were asked for
+    defaults: np.ndarray  # [path, tenant]; it has no tenants unless spaces or fates were asked for
 
 
 def run_tilted(
@@ -38,9 +38,10 @@ def run_tilted(
     follow: np.ndarray,
     by_space: bool = False,
     survey: Survey = NO_SURVEY,
+    fates: bool = False,
 ) -> tuple[Outcomes, Trace]:
     """`follow` says, path by path, whether to draw from the tilted measure or only to evaluate it."""
-    return _call(model, measure, paths, follow, by_space, _tilt(model, measure, survey, 0))
+    return _call(model, measure, paths, follow, _tilt(model, measure, survey, 0), by_space, fates)
 
 
 def bent_draws(
@@ -50,7 +51,7 @@ def bent_draws(
     length = 1
     for _ in range(2):  # the first pass counts them
         tilt = _tilt(model, measure, NO_SURVEY, length)
-        _, trace = _call(model, measure, np.array([path], dtype=np.int64), np.array([follow]), False, tilt)
+        _, trace = _call(model, measure, np.array([path], dtype=np.int64), np.array([follow]), tilt)
         length = int(tilt.states[0]["taped"])
     return trace.normals[0], {(state, counter): u for state, counter, u in tilt.tape.tolist()}
 
@@ -67,11 +68,17 @@ def _tilt(model: Model, measure: Measure, survey: Survey, tape: int) -> Tilt:
 
 
 def _call(
-    model: Model, measure: Measure, paths: np.ndarray, follow: np.ndarray, by_space: bool, tilt: Tilt
+    model: Model,
+    measure: Measure,
+    paths: np.ndarray,
+    follow: np.ndarray,
+    tilt: Tilt,
+    by_space: bool = False,
+    fates: bool = False,
 ) -> tuple[Outcomes, Trace]:
     count, work = len(paths), blank_work(model)
     outcomes = blank_outcomes(model, count, by_space)
-    defaults = np.empty((count, len(work.defaults) * by_space))
+    defaults = np.empty((count, len(work.defaults) * (by_space or fates)))
     trace = Trace(np.empty(count), np.empty((count, *work.normals.shape)), np.empty((count, 2)), defaults)
     _run(model, paths, follow, work, tilt, measure.factors, outcomes, trace)
     return outcomes, trace

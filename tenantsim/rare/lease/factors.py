@@ -23,6 +23,7 @@ _blend = blend.py_func  # type: ignore[attr-defined]  # uncompiled, the rule tak
 _BUCKET_GROWTH = 8  # buckets for each e-fold in rank: the largest entities stand alone
 _EASING_BINS = 6
 _LENT = 0.2
+_LINKED = 0.5  # a linkage above which the grades are taken to share their crises
 _SCALE_STRIDE = 4  # the t family's scale is surveyed on a coarser grid
 
 
@@ -53,6 +54,16 @@ def _capped(logs: Floats, deepest: float) -> Floats:
     """
     bins, first = np.arange(len(CENTRES)), round((deepest - CENTRES[0]) / STEP)
     return 0.5 * (logs[..., np.maximum(bins, first)] + logs[..., np.maximum(bins, first - _EASING_BINS)])
+
+
+def _shared_logs(terms: Floats) -> Floats:
+    """Logs for `terms` [grade, ...] that add up to log(1 + Σ(term - 1)) over the grades.
+
+    An entity has one grade at a time. Where the grades' factors move together, the product of its terms
+    would count a crisis once for each grade that it might have.
+    """
+    total = np.maximum((terms[1:] - 1).sum(axis=0), -1 + 1e-12) + 1e-300
+    return (terms - 1) * (np.log1p(total) / total)
 
 
 def _share_crises(economy: Floats) -> None:
@@ -149,7 +160,8 @@ class Factors:
         absent = np.maximum(1 - sums[..., bins], 0.0).T[..., None]
         values = np.delete(sums, bins, axis=-1).transpose(1, 0, 2)
         given = self.given.reshape(self.grades, -1, self.given.shape[-1]).transpose(0, 2, 1)
-        logs = np.log(absent + values @ given + 1e-300)
+        terms = absent + values @ given
+        logs = _shared_logs(terms) if self.model.cycle.linkage > _LINKED else np.log(terms + 1e-300)
         counts = (self.sector_of == np.arange(self.model.cycle.sectors)[:, None]) * self.members
         return (
             (counts @ logs)

@@ -6,10 +6,11 @@ from functools import partial
 
 import numpy as np
 
-from tenantsim.core.layout import CAUSES
-from tenantsim.core.tilt import NODE
+from tenantsim.core.layout import CAUSES, Model
+from tenantsim.core.tilt import NODE, Survey
 from tenantsim.engines.outcomes import Outcomes
 from tenantsim.engines.prepare import Setup
+from tenantsim.engines.tilted import NO_SURVEY, Measure, Trace, run_tilted
 from tenantsim.model.arrays import Floats
 from tenantsim.model.errors import InputError, unknown
 from tenantsim.rare.lease.ceiling import loss_ceiling
@@ -22,6 +23,22 @@ class Objective:
     score: Callable[[Outcomes], Floats]  # what the sampler steers by: the loss, or a smooth stand-in for it
     focus: Focus  # the score, as nearly as it can be written as a weighted sum of lost income
     ceiling: float  # no path can lose more
+
+
+def run_side(
+    model: Model,
+    measure: Measure,
+    focus: Focus,
+    paths: np.ndarray,
+    follow: np.ndarray,
+    survey: Survey = NO_SURVEY,
+) -> tuple[Outcomes, Trace, np.ndarray]:
+    """Also says which of the paths lie on the focus's side."""
+    side = focus.side
+    outcomes, trace = run_tilted(model, measure, paths, follow, survey=survey, fates=side is not None)
+    if side is None:
+        return outcomes, trace, np.ones(len(paths), bool)
+    return outcomes, trace, (trace.defaults[:, side.anchor] < model.letting.clock.horizon) == side.fails
 
 
 def _weighted(causes: Floats, outcomes: Outcomes) -> Floats:

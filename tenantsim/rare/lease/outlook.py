@@ -9,12 +9,23 @@ from tenantsim.core.layout import LANES, Credit, padded
 from tenantsim.core.tilt import NODE, Values
 from tenantsim.model.arrays import Floats
 
+_HUGE = 1e60  # beside it, survival's value of 1 is nothing
+
 
 class Chances(NamedTuple):
     """The outcomes of a credit draw are default in one of the bins of age, then survival at each grade."""
 
     ages: Floats  # the bins' edges
     table: Floats  # [year, grade, outcome]
+
+
+class Side(NamedTuple):
+    """The paths on which the anchor, a dominant tenant, fails; or else those on which it does not."""
+
+    anchor: int
+    fails: bool
+    chance: float
+    plain: Chances
 
 
 def age_edges(credit: Credit, years: int) -> Floats:
@@ -83,3 +94,10 @@ def tenant_outlook(credit: Credit, chances: Chances, fail: Floats) -> Floats:
         later = np.einsum("to,go->tg", np.hstack([by_age, later]), table)
     outlook[years, :, : grades - 1] = later
     return outlook
+
+
+def mean_on_default(credit: Credit, chances: Chances, tenant: int, fail: Floats) -> float:
+    """The mean of `fail` [node] at the time of a tenant's default, with 0 for no default."""
+    classes = chances.table.shape[1] - 1
+    mix = np.diff(np.minimum(credit.starts[tenant, :classes], 1), prepend=0)
+    return float(tenant_outlook(credit, chances, _HUGE * fail[None])[-1, 0, :classes] @ mix) / _HUGE

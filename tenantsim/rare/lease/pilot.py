@@ -16,11 +16,11 @@ from scipy import optimize
 from tenantsim.core.layout import RENT_SLOT, Model
 from tenantsim.engines.batches import Workers, split
 from tenantsim.engines.outcomes import block_size
-from tenantsim.engines.tilted import NO_SURVEY, Measure, run_tilted
+from tenantsim.engines.tilted import NO_SURVEY, Measure
 from tenantsim.model.arrays import Floats
 from tenantsim.rare.lease.factors import Factors, Fit, economy_terms
-from tenantsim.rare.lease.objective import Objective
-from tenantsim.rare.lease.sampler import GOOD_SCATTER, Sampler, Target, tilted_measure
+from tenantsim.rare.lease.objective import Objective, run_side
+from tenantsim.rare.lease.sampler import DEEPEST, GOOD_SCATTER, Sampler, Target, side_depth, tilted_measure
 from tenantsim.rare.lease.values import fit_values
 
 _CLOSE = 0.25  # in standard deviations of a normal score: near enough to a target
@@ -41,13 +41,16 @@ class _Trial(NamedTuple):
 
 def _try(
     model: Model, measure: Measure, objective: Objective, factors: Factors | None, paths: range
-) -> _Trial:
+) -> tuple[np.ndarray, ...]:
+    """A `_Trial`'s fields, with whether each path lies on the pilot's side before the last."""
     survey = factors.blank_survey() if factors else NO_SURVEY
     numbers = -1 - np.array(paths, dtype=np.int64)  # never the paths of the estimate
-    outcomes, trace = run_tilted(model, measure, numbers, np.ones(len(paths), bool), survey=survey)
+    outcomes, trace, counts = run_side(
+        model, measure, objective.focus, numbers, np.ones(len(paths), bool), survey
+    )
     economy = outcomes.years["economy"]
     terms = np.concatenate([economy_terms(economy), trace.normals[:, :, RENT_SLOT, None]], axis=2)
-    return _Trial(objective.score(outcomes), objective.loss(outcomes), trace.log_ratios, terms, survey.sums)
+    return objective.score(outcomes), objective.loss(outcomes), trace.log_ratios, terms, counts, survey.sums
 
 
 def _unexplained_tilts(tau: float, trial: _Trial) -> Floats:
@@ -75,7 +78,10 @@ class Pilot:
         self.paths = spent
         self.factors = Factors(model, model.letting.spaces["market"] * objective.focus.spaces)
         self.tried: list[Sampler] = []
-        self.plain = self._try_out(0.0, self.factors.plain(), np.zeros((self.factors.years, 4)), 0.0)
+        self.plain = self._begin()
+
+    def _begin(self) -> Sampler:
+        return self._try_out(0.0, self.factors.plain(), np.zeros((self.factors.years, 4)), 0.0)
 
     def _run(self, measure: Measure, count: int, survey: bool = False) -> _Trial:
         job = partial(_try, self.model, measure, self.objective, self.factors if survey else None)
@@ -83,7 +89,12 @@ class Pilot:
         blocks = [range(self.paths + block.start, self.paths + block.stop) for block in split(count, size)]
         self.paths += count
         *by_path, sums = zip(*self.workers.map(job, blocks), strict=True)
-        return _Trial._make([*map(np.concatenate, by_path), reduce(add, sums) / count])
+        *columns, counts = map(np.concatenate, by_path)
+        kept = counts if counts.any() else ~counts
+        trial = _Trial._make([*(column[kept] for column in columns), reduce(add, sums) / count])
+        return trial._replace(
+            log_ratios=trial.log_ratios + math.log(kept.mean()) + side_depth(self.objective.focus)
+        )
 
     def _try_out(self, tau: float, factors: Fit, extra: Floats, moved: float) -> Sampler:
         focus = self.objective.focus
@@ -95,7 +106,7 @@ class Pilot:
         )
         return self.tried[-1]
 
-    def _first_tau(self) -> float:
+    def first_tau(self) -> float:
         """A shift of a standard deviation or so, but gently if the pilot has yet to see a large loss."""
         spaces, focus = self.model.letting.spaces, self.objective.focus
         events = spaces["market"] * focus.spaces * (1 + spaces["void_min"] + spaces["void_excess"])
@@ -103,7 +114,7 @@ class Pilot:
 
     def _round(self, last: Sampler, depth: float, power: float) -> Sampler:
         """A step from `last` towards `depth`, taking `own_divergence` to grow as τ to this `power`."""
-        tau = last.tau or self._first_tau()
+        tau = last.tau or self.first_tau()
         values = fit_values(self.model, self.objective.focus, tau, last.factors.chances)
         survey = self._run(Measure(values, last.factors.tables), self.size // 4, survey=True)
         scores, own = _HEAT * self.factors.scores(survey.sums), last.own_divergence
@@ -123,18 +134,15 @@ class Pilot:
         moved = max(abs(step), abs(math.log(wanted / had)) / 3)
         return self._try_out(tau * math.exp(step), fit(step), last.extra, moved)
 
-    def score_of(self, loss: float) -> float:
-        """The score at which a loss is reached, for a loss that starts at a score of 0 and grows with it."""
-        self.aim(score=0.0)
-        scores, losses = np.hstack([(sampler.scores, sampler.losses) for sampler in self.tried])
-        return loss * scores[losses > 0].sum() / losses.sum() if losses.any() else 0.0
-
-    def aim(self, depth: float = 0.0, score: float | None = None, slack: float = 1.0) -> Sampler:
+    def aim(
+        self, depth: float = 0.0, score: float | None = None, deepest: float = DEEPEST, slack: float = 1.0
+    ) -> Sampler:
         """The sampler for a VaR whose chance is exp(-depth), or for the chance of reaching `score`.
 
+        A score is pursued no further than the depth `deepest`.
         With more `slack` it may miss by that many times as much, and gets that many times fewer rounds.
         """
-        target, power = Target(depth, score, self.tried), 3.0
+        target, power = Target(depth, score, self.tried, deepest), 3.0
         if target.miss(self.plain) > -0.5:
             return self.plain
         last = target.nearest()

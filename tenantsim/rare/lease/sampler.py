@@ -17,7 +17,8 @@ from tenantsim.rare.lease.values import Focus, fit_values
 GOOD_SCATTER = 3.0  # see `Sampler.scatter`
 _ABOVE = 0.45  # the share of a sampler's paths that should reach its target
 _FEW, _NEARLY_ALL = 0.05, 0.9  # shares of paths beyond which they say little about a score's chance
-_DEEPEST = 45.0  # -ln of the smallest probability that is sought
+DEEPEST = 45.0  # -ln of the smallest probability that is sought
+_BLIND = 3.0  # in ln probability, between two estimates
 _FIRST_GUESS = 9.0  # of the depth of a score that plain paths do not reach
 
 
@@ -43,6 +44,11 @@ class Sampler:
         return self.depth_of(self.centre)
 
     @property
+    def side_depth(self) -> float:
+        """-ln of the chance of its side. Its log ratios and other depths are conditional on that side."""
+        return side_depth(self.focus)
+
+    @property
     def own_divergence(self) -> float:
         """That of the draws of tenants and spaces, beside the factors'."""
         return max(-float(self.log_ratios.mean()) - self.factors.divergence, 0.05)
@@ -59,14 +65,23 @@ class Sampler:
     def share_at(self, score: float) -> float:
         return float(np.mean(self.scores >= score))
 
+    def seen_depth(self, score: float) -> float:
+        """-ln of its paths' estimate of P(score ≥ this)."""
+        if not self.share_at(score):
+            return math.inf
+        return float(math.log(len(self.scores)) - special.logsumexp(self.log_ratios[self.scores >= score]))
+
     def depth_of(self, score: float) -> float:
         """-ln P(score ≥ this). Beyond the bulk of the paths it is a guess, which rises at the rate τ."""
         near = float(np.clip(score, *np.quantile(self.scores, [0.1, 0.95], method="higher")))
-        depth = math.log(len(self.scores)) - special.logsumexp(self.log_ratios[self.scores >= near])
-        return float(np.clip(depth + self.tau * (score - near), 0.0, 2 * _DEEPEST))
+        return float(np.clip(self.seen_depth(near) + self.tau * (score - near), 0.0, 2 * DEEPEST))
 
     def measure(self, model: Model) -> Measure:
         return tilted_measure(model, self.focus, self.tau, self.factors)
+
+
+def side_depth(focus: Focus) -> float:
+    return -math.log(focus.side.chance) if focus.side else 0.0
 
 
 def tilted_measure(model: Model, focus: Focus, tau: float, factors: Fit) -> Measure:
@@ -80,6 +95,7 @@ class Target:
     depth: float
     score: float | None
     tried: list[Sampler]
+    deepest: float = DEEPEST
 
     def goal(self, sampler: Sampler) -> float:
         """The depth to aim for, as it looks from this sampler."""
@@ -91,7 +107,7 @@ class Target:
         elif share < _FEW:
             known = [other.depth_of(self.score) for other in self.tried if other.share_at(self.score) >= _FEW]
             guess = min(known, default=guess if sampler.tau else _FIRST_GUESS)
-        return min(guess, _DEEPEST)
+        return min(guess, self.deepest)
 
     def miss(self, sampler: Sampler) -> float:
         """In standard deviations of a normal score; negative when the sampler falls short."""
@@ -103,6 +119,11 @@ class Target:
         return min(reversed(self.tried), key=lambda sampler: abs(self.miss(sampler)))
 
     def best(self) -> Sampler:
-        """The log of a sampler's variance grows roughly as the square of its miss, and with its scatter."""
-        reaching = [s for s in self.tried if self.score is not None and s.share_at(self.score)]
-        return min(reversed(reaching or self.tried), key=lambda s: self.miss(s) ** 2 + s.scatter / 2)
+        """The log of a sampler's variance grows roughly as the square of its miss, and with its scatter.
+
+        An unbiased estimate is seldom many times too high. So a sampler whose estimate is far below
+        another's is blind to some way of reaching the score, however even its weights look.
+        """
+        seen = {s: math.inf if self.score is None else s.seen_depth(self.score) for s in self.tried}
+        sighted = [s for s in self.tried if seen[s] <= min(seen.values()) + _BLIND]
+        return min(reversed(sighted), key=lambda s: self.miss(s) ** 2 + s.scatter / 2)

@@ -17,8 +17,9 @@ from tenantsim.engines.prepare import Setup
 from tenantsim.engines.tilted import Measure, bent_draws, run_tilted
 from tenantsim.model.arrays import Floats
 from tenantsim.model.estimate import Estimate
-from tenantsim.rare.lease.objective import Objective
+from tenantsim.rare.lease.objective import Objective, run_side
 from tenantsim.rare.lease.plan import Plan
+from tenantsim.rare.lease.values import Focus
 
 # A bad year is one whose economy is in its worst tenth. Void lengths are weighted by rent.
 FEATURES = ("bad_years", "lease_defaults", "departures", "void_months")
@@ -31,22 +32,24 @@ class TailAverages(NamedTuple):
     failures: dict[str, Estimate]  # tenant → the chance that it defaults
 
 
-def _sample_block(objective: Objective, model: Model, measure: Measure, block: _Block) -> Floats:
-    """[path, column]: the loss, the score, the log ratio, then FEATURES."""
-    outcomes, trace = run_tilted(model, measure, *block)
+def _sample_block(
+    objective: Objective, model: Model, measure: Measure, focus: Focus, block: _Block
+) -> Floats:
+    """[path, column]: the loss, the score, the log ratio, whether it counts, then FEATURES."""
+    outcomes, trace, counts = run_side(model, measure, focus, *block)
     ended, defaults = (outcomes.flows[..., channel].sum(axis=(1, 2)) for channel in (TERMINATIONS, DEFAULTS))
     bad_years = (outcomes.years["economy"] < BAD_YEAR).sum(axis=1)
     with np.errstate(invalid="ignore"):
         void_months = trace.voids[:, 1] / trace.voids[:, 0]
     scores = objective.loss(outcomes), objective.score(outcomes), trace.log_ratios
-    return np.column_stack([*scores, bad_years, defaults, ended - defaults, void_months])
+    return np.column_stack([*scores, counts, bad_years, defaults, ended - defaults, void_months])
 
 
 def _detail_block(
-    parts: Parts, causes: Floats, model: Model, measure: Measure, block: _Block
+    parts: Parts, model: Model, measure: Measure, focus: Focus, block: _Block
 ) -> tuple[Floats, np.ndarray]:
     outcomes, trace = run_tilted(model, measure, *block, by_space=True)
-    by_space = np.einsum("psc,c->ps", outcomes.by_space, causes)
+    by_space = np.einsum("psc,c->ps", outcomes.by_space, focus.causes)
     return parts.sum(by_space), trace.defaults < model.letting.clock.horizon
 
 
@@ -61,7 +64,8 @@ def _by_sampler(
             numbers, follows = paths[which == index], follow[which == index]
             cuts = [slice(b.start, b.stop) for b in split(len(numbers), -(-block_size(model, by_space) // 2))]
             blocks = ((numbers[cut], follows[cut]) for cut in cuts)
-            yield from workers.map(partial(job, model, plan.samplers[index].measure(model)), blocks)
+            sampler = plan.samplers[index]
+            yield from workers.map(partial(job, model, sampler.measure(model), sampler.focus), blocks)
 
     return np.argsort(which, kind="stable"), results()
 
@@ -79,11 +83,16 @@ class TiltedRun:
     def sample(self) -> LossSample:
         return LossSample(self.losses, self.log_weights)
 
+    def misses_anchor(self, loss: float) -> bool:
+        """Whether there is an anchor, and yet no path from the samplers of its default reaches `loss`."""
+        fails = np.array([bool(s.focus.side and s.focus.side.fails) for s in self.plan.samplers])
+        return bool(fails.any() and not fails[self.plan.assign(np.flatnonzero(self.losses >= loss))[0]].any())
+
     def averages(self, level: float, workers: Workers, by_part: bool) -> TailAverages:
         """Runs the paths beyond VaR again, keeping each space's loss and each tenant's fate."""
         worst, shares = self.sample.worst(level)
         parts, tenants = Parts(self.setup), self.setup.contracts.tenants
-        job = partial(_detail_block, parts, self.objective.focus.causes)
+        job = partial(_detail_block, parts)
         order, blocks = _by_sampler(self.setup.model, self.plan, workers, job, worst, by_space=True)
         weights, failed = np.stack([shares, shares**2])[:, order], np.zeros((2, len(tenants)))
 
@@ -126,11 +135,11 @@ def run_plan(
     order, blocks = _by_sampler(
         setup.model, plan, workers, partial(_sample_block, objective), paths, by_space=False
     )
-    table, done = np.empty((len(paths), 3 + len(FEATURES))), 0
+    table, done = np.empty((len(paths), 4 + len(FEATURES))), 0
     for block in blocks:
         table[order[done : done + len(block)]] = block
         done += len(block)
         if progress:
             progress(done, len(paths))
-    log_weights = plan.log_weights(plan.assign(paths)[0], table[:, 1], table[:, 2])
-    return TiltedRun(setup, objective, plan, table[:, 0], log_weights, table[:, 3:])
+    log_weights = plan.log_weights(plan.assign(paths)[0], table[:, 1], table[:, 2], table[:, 3] > 0)
+    return TiltedRun(setup, objective, plan, table[:, 0], log_weights, table[:, 4:])

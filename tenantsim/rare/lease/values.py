@@ -28,10 +28,19 @@ from tenantsim.core.tilt import (
     at,
 )
 from tenantsim.model.arrays import Floats
-from tenantsim.rare.lease.outlook import Chances, age_marks, new_tenant_risk, tenant_outlook
+from tenantsim.rare.lease.outlook import (
+    Chances,
+    Side,
+    age_marks,
+    mean_on_default,
+    new_tenant_risk,
+    tenant_outlook,
+)
 
 _LIMIT = 80.0  # of any log value, which a single float must hold
 _VOID_CAUSES = 3
+_LIFTED_ODDS = 4.0  # of the anchor's default, where that is wanted
+_SHUNNED = 1e-6  # the value of its default where it is not
 
 
 class Focus(NamedTuple):
@@ -40,6 +49,7 @@ class Focus(NamedTuple):
     quarters: Floats
     spaces: Floats
     causes: Floats
+    side: Side | None = None  # the paths that count; all of them if there is no anchor
 
 
 class _Prices(NamedTuple):
@@ -221,5 +231,12 @@ def fit_values(model: Model, focus: Focus, tau: float, chances: Chances) -> Valu
     )
     fail = np.exp(np.clip(fail - fail[:, -1:], -_LIMIT, _LIMIT))
     outlook = tenant_outlook(credit, chances, fail)
+    if (side := focus.side) and (side.fails or tau):
+        own = fail[side.anchor]
+        if side.fails:
+            own *= _LIFTED_ODDS / mean_on_default(credit, side.plain, side.anchor, own)
+        own[:] = np.clip(own, math.exp(-_LIMIT), math.exp(_LIMIT)) if side.fails else _SHUNNED
+        # The tilted chances would count on the crises that the anchor calls for itself.
+        outlook[:, side.anchor] = tenant_outlook(credit, side.plain, own[None])[:, 0]
     tables = (values, fail.astype(np.float32), outlook, risk, starting_risk)
     return Values._make([*map(aligned, tables), chances.ages, age_marks(credit, chances.ages)])

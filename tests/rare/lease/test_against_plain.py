@@ -49,7 +49,7 @@ def assert_agree(one, other):
 def assert_same_tail(portfolio, scenario, cause=None, paths=200_000):
     causes = ts.simulate(portfolio, scenario, paths=paths, seed=1)._run.causes
     plain = LossSample(causes[:, CAUSES.index(cause)] if cause else causes.sum(axis=1))
-    tilted = ts.tail(portfolio, scenario, levels=[0.999, 0.9999], cause=cause, paths=10_000)
+    tilted = ts.tail(portfolio, scenario, levels=[0.999, 0.9999], cause=cause, paths=20_000)
     for level, var in tilted.var.items():
         assert_agree(tilted.es[level], plain.es(level))
         chance = tilted._tail.sample.exceedance(var.value)

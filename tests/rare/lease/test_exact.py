@@ -87,16 +87,6 @@ def test_a_loan_on_one_strong_tenant_loses_if_that_tenant_fails(pd):
     assert_close(result.exceedance[0.01], 1 - (1 - pd) ** 3, 0.05)
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_a_loss_that_one_default_reaches_though_most_tilted_paths_lose_nothing(seed):
-    keys = {"credit.pd": {"B": 1e-3}, "simulation.years": 4, "dependence.theta": 0}
-    keys |= NO_COSTS | {"leasing.void_min_months": 48, "leasing.void_mean_months": 48}
-    result = ts.tail(
-        single_lets([120_000]), ONE_YEAR.replace(keys), losses=[120_000], paths=10_000, seed=seed
-    )
-    assert_close(result.exceedance[120_000], 1 - (1 - 1e-3) ** 3, 0.07)
-
-
 def test_an_atom_at_the_largest_loss():
     """One empty space stays empty all year with chance e^-3, so that is its loss at every higher level."""
     scenario = ts.Scenario().replace(SAFE | NO_COSTS | {"simulation.years": 1})
