@@ -132,9 +132,10 @@ class Tail:
                     f"to the horizon, the loss cannot pass {ceiling:,.0f}."
                 )
             elif not chance.value:
+                largest = self.run.losses[np.exp(self.run.log_weights) > 0].max(initial=0.0)
                 found.append(
                     f"No path reached {what}, even tilted; the largest loss was "
-                    f"{self.sample.losses[0]:,.0f}. Its chance is shown as 0: it is impossible, or too rare "
+                    f"{largest:,.0f}. Its chance is shown as 0: it is impossible, or too rare "
                     "for this sampler to find."
                 )
             else:
