@@ -349,3 +349,15 @@ def test_more_rent_that_happens_to_equal_a_row_above(tmp_path, rows, total):
 def test_a_rent_roll_without_units_goes_on_under_another_table(tmp_path):
     text = "Tenant,End,Annual Rent\nAsh,2030-01-31,10\nSummary,Area,Rent\nShops,50,10\nElm,2030-01-31,20\n"
     assert rents(read_text(tmp_path, text)) == {"Ash": 10, "Elm": 20}
+
+
+def test_numbered_headings_name_properties_and_numbered_notes_do_not(tmp_path):
+    rows = "1. Kings Court\n1,Ash,100\n2,Elm,200\n2. Queens Park\n1,Oak,300\n1. Rents are net of service charges\n"
+    portfolio = read_text(tmp_path, "Unit,Tenant,Annual Rent\n" + rows)
+    assert [each.property for each in portfolio.spaces] == ["Kings Court", "Kings Court", "Queens Park"]
+
+
+def test_a_property_is_carried_down_past_a_unit_s_second_lease(tmp_path):
+    rows = "North,1,Ash,2020-01-01,2026-06-30,100\nNorth,1,Yew,2026-07-01,2031-06-30,110\n,2,Elm,2020-01-01,2030-01-31,200\n"
+    portfolio = read_text(tmp_path, "Property,Unit,Tenant,Start,End,Annual Rent\n" + rows)
+    assert [each.property for each in portfolio.spaces] == ["North", "North"]

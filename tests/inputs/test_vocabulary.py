@@ -1,5 +1,7 @@
 """Compounds and abbreviations are recognised, and their look-alikes are not."""
 
+from datetime import date
+
 import pytest
 
 from tenantsim.inputs.headers import Header, Heading
@@ -72,3 +74,27 @@ def test_vacant_words(tmp_path, name):
 def test_a_spa_is_not_a_legal_form():
     assert tenant_key("Violet Spa") == tenant_key("VIOLET SPA LTD") != tenant_key("Violet Ltd")
     assert tenant_key("Viola S.p.A.") == tenant_key("Viola SpA") == tenant_key("Viola")
+
+
+@pytest.mark.parametrize(
+    "header", ["New Annual Base Rent", "Escalated Annual Rent", "Künftige Jahresmiete", "Then"]
+)
+def test_a_later_rent_is_a_step_and_not_the_rent(tmp_path, header):
+    text = f"Tenant,Step Date,{header},Annual Rent\nAsh,2027-01-01,1100,1000\nElm,,,2000\n"
+    portfolio = read_text(tmp_path, text)
+    assert rents(portfolio) == {"Ash": 1000, "Elm": 2000}
+    steps = [step for each in portfolio.spaces for step in each.leases[0].charges[0].steps]
+    assert steps == [(date(2027, 1, 1), 1100)]
+
+
+def test_words_of_a_dutch_list(tmp_path):
+    text = "Huurlijst d.d. 31-03-2026\nHuurder,Einddatum,Opzegmogelijkheid,Jaarhuur\n"
+    text += "Ash,o.t.,,100\nElm,31-12-2030,31-12-2028,200\n"
+    portfolio = read_text(tmp_path, text, as_of=None)
+    ash, elm = (each.leases[0] for each in portfolio.spaces)
+    assert (portfolio.as_of, ash.end, elm.breaks) == (date(2026, 3, 31), None, (date(2028, 12, 31),))
+
+
+def test_a_column_of_remarks_is_no_escalation(tmp_path):
+    text = "Tenant,Annual Rent,Escalation,Annual Increase\nAsh,100,Anniversary,3%\nElm,200,Calendar,2%\n"
+    assert [each.leases[0].charges[0].escalation for each in read_text(tmp_path, text).spaces] == [0.03, 0.02]

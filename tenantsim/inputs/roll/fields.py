@@ -139,7 +139,7 @@ def _fits(match: Match, sample: list[Cell], fallback: bool) -> bool:
             says(text, "open_ended" if field in ("end", "break") else "current") for text in texts
         )
     elif field == "escalation":
-        fitting = sum(not is_dated(cell) for cell in sample)
+        fitting = sum(map(_may_be_escalation, sample))
     elif field in ("term", "deposit"):  # "10 Jahre", "3 months' rent"
         fitting = sum((is_value(c) or as_text(c)[0].isdigit()) and not is_plainly_date(c) for c in sample)
         fitting += sum(says(text, "zero") for text in texts)
@@ -161,6 +161,12 @@ def _fits(match: Match, sample: list[Cell], fallback: bool) -> bool:
     else:
         return True
     return fitting > len(texts) * (0.7 if unsure else 0.2)
+
+
+def _may_be_escalation(cell: Cell) -> bool:
+    text = as_text(cell)
+    is_worded = says(text, "no") or says(text, "zero") or phrases("values", "indexed").is_in(plain(text))
+    return not is_dated(cell) and (is_value(cell) or is_worded or "%" in text)
 
 
 def is_plainly_date(cell: Cell) -> bool:

@@ -26,7 +26,7 @@ _VAGUE = ("name", "amount", "rate")  # these take their meaning from the group a
 _PLACES = {"property", "unit"}
 _MEASURE_IN_COMPOUND = re.compile(
     r"\b(\w*?)(?<!vor)(?<!halb)(?<!half)(?<!viertel)"
-    r"(jahres|monats|quartals|jaar|maand|week|kwartaal|quadratmeter)(?=\w*(?:miet|huur|pacht))"
+    r"(jahres|monats|quartals|jaar|maand|week|kwartaal|quadratmeter)(?=\w*(?:miet|huur|pacht|bedrag|betrag))"
 )
 EXACT, PARTIAL, LOOSE = range(3)
 
@@ -103,6 +103,12 @@ def _tags(field: str) -> list[str]:
     return [plain(tag).replace(" ", "") for tag in vocabulary("headers")["fields"][field].get("tags", ())]
 
 
+def _is_later_rent(words: str) -> bool:
+    """Whether a header is any name of the rent with a word such as "new": "New Monthly Base Rent"."""
+    rest = phrases("headers", "fields.step_rent.later").removed_from(words)
+    return rest != words and _rank("rent", rest) is not None
+
+
 def _rank(field: str, words: str) -> int | None:
     whole, cores = _ranks(field)
     core = _core(words, _style(field))
@@ -114,6 +120,8 @@ def _rank(field: str, words: str) -> int | None:
         return whole.get(words.replace(" ", ""), cores.get(core))
     if (tagged := _tagged_rank(field, core)) is not None:
         return tagged
+    if field == "step_rent" and _is_later_rent(words):
+        return 150
     per_area = measure_in(words, "per_area")
     if field == "area" and not core and not per_area and measure_in(words, "area"):
         return 20  # "Sq Ft"

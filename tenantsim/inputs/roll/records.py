@@ -83,8 +83,10 @@ def _names(table: Table, column: str, inherited: Sequence[str] = ()) -> list[str
 def _properties(table: Table, lines: list[Line]) -> list[str]:
     """Each row's property. One that is named only on its first row is carried down."""
     names = _names(table, "property")
-    heads = [name for name, line in zip(names, lines, strict=True) if line.kind is Kind.RECORD]
-    if heads and heads[0] and not any(a and a == b for a, b in pairwise(heads)):
+    rows = zip(names, table.names("unit"), lines, strict=True)
+    heads = [(name, unit) for name, unit, line in rows if line.kind is Kind.RECORD]
+    is_repeated = any(a[0] and a[0] == b[0] and (a != b or not a[1]) for a, b in pairwise(heads))
+    if heads and heads[0][0] and not is_repeated:
         for index in range(1, len(names)):
             if lines[index].section == lines[index - 1].section:
                 names[index] = names[index] or names[index - 1]

@@ -54,6 +54,7 @@ def fill_merged(table: Table, fields: Fields) -> dict[int, int]:
 def apply_sections(table: Table, lines: list[Line]) -> None:
     """Give each row the property, sector or tenant of the heading above it."""
     state = {"property": titled_property(table.titles), "sector": "", "tenant": ""}
+    _find_numbered_headings(table, lines)
     _find_coded_headings(table, lines)
     records = [index for index, line in enumerate(lines) if line.kind is Kind.RECORD] or [0]
     headings = [index for index, line in enumerate(lines[: records[-1]]) if line.kind is Kind.HEADING]
@@ -102,6 +103,20 @@ def _finishes_name(table: Table, lines: list[Line], index: int) -> bool:
         return False
     is_unfinished = any(is_all(word, "unfinished") for word in plain(above).split()[-1:])
     return is_unfinished or (len(rest.split()) == 1 and has_legal_form(f"{above} {rest}"))
+
+
+def _find_numbered_headings(table: Table, lines: list[Line]) -> None:
+    """Lines such as "2. Kings Court" are headings, and not footnotes, if one opens the table."""
+    first = next((index for index, line in enumerate(lines) if line.kind is Kind.RECORD), 0)
+    numbered = {
+        index: found[1]
+        for index, line in enumerate(lines[:-1])
+        if (line.label == "note" or line.kind is Kind.HEADING)
+        and lines[index + 1].kind in (Kind.RECORD, Kind.HEADING)
+        and (found := re.fullmatch(r"\d+[.)] (.{1,70})", row_text(table.rows[index])))
+    }
+    for index, name in numbered.items() if min(numbered, default=first) < first else ():
+        lines[index] = Line(Kind.HEADING, name)
 
 
 def _find_coded_headings(table: Table, lines: list[Line]) -> None:

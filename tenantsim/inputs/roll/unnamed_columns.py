@@ -11,6 +11,7 @@ from tenantsim.inputs.headers import is_value
 from tenantsim.inputs.numbers import Unreadable
 from tenantsim.inputs.roll.fields import NAME_FIELDS, Fields, is_plainly_date, is_rating, sample_cells
 from tenantsim.inputs.roll.meanings import LOOSE, Match, spelled
+from tenantsim.inputs.roll.rent_choice import rough_size
 from tenantsim.inputs.roll.row_words import charge_kind, is_all, titled_property
 from tenantsim.inputs.roll.terms import date_range
 from tenantsim.inputs.table import Table
@@ -46,6 +47,8 @@ def infer_fields(table: Table, fields: Fields, chosen: Collection[str]) -> None:
         take("step_date", [column for column in dates if abs(column - table.index("step_rent")) == 1])
         if "step_date" not in table and sample_cells(table, table.index("step_rent")):
             table.warn("step_rent", "was not used, since no column of step dates goes with it")
+    elif "step_date" in table:
+        take("step_rent", [column for column in spare if _holds_step_rents(table, column)])
     if "step_date" not in table:
         take("rent_start", [column for column in dates if _dates_the_lines(table, fields, column)])
     for field in ("end", "start"):
@@ -106,6 +109,21 @@ def _share_leases(table: Table) -> bool:
     ]
     is_known = "tenant" in table or "start" in table
     return is_known and len({row[1:] for row in rows}) < len(rows) == len({row[0] for row in rows})
+
+
+def _holds_step_rents(table: Table, column: int) -> bool:
+    """Whether the column after the step dates has an amount beside each, a little above the first rent."""
+    if column != table.index("step_date") + 1 or "rent" not in table:
+        return False
+    rows = [[rough_size(row[c]) for c in (column, table.index("rent"))] for row in table.rows[:200]]
+    days = table.cells("step_date")[:200]
+    ratios, rent = [], 0.0
+    for day, (amount, own) in zip(days, rows, strict=True):
+        rent = own or rent
+        if is_plainly_date(day) != bool(amount):
+            return False
+        ratios += [amount / rent] if amount and rent else []
+    return bool(ratios) and 1 < median(ratios) < 1.3
 
 
 def _dates_the_lines(table: Table, fields: Fields, column: int) -> bool:
