@@ -46,7 +46,7 @@ def curve_losses(tail: "Tail") -> list[float]:
 
 
 def _failures(setup: Setup, measure: Measure, paths: range) -> Floats:
-    trace = run_tilted(setup.model, measure, np.array(paths), np.zeros(len(paths), bool), by_space=True)[1]
+    trace = run_tilted(setup.model, measure, np.array(paths), np.zeros(len(paths), bool), fates=True)[1]
     return (trace.defaults < setup.model.letting.clock.horizon).sum(axis=0)
 
 

@@ -1,5 +1,6 @@
 """Small portfolios built directly from the model's types."""
 
+import math
 from datetime import date
 from pathlib import Path
 
@@ -58,6 +59,10 @@ def crowd(size, *kinds):
     """`size` tenants of each kind, which is a rating or Tenant's keywords."""
     kinds = [kind if isinstance(kind, dict) else {"rating": kind} for kind in kinds]
     return [Tenant(f"T{k}.{i}", f"T{k}.{i}", **kind) for k, kind in enumerate(kinds) for i in range(size)]
+
+
+def assert_agree(one, other):
+    assert abs(one.value - other.value) <= 4 * math.hypot(one.se, other.se), (one, other)
 
 
 def assert_mean(sample, expected, slack=0.0):

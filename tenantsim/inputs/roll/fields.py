@@ -163,9 +163,14 @@ def _fits(match: Match, sample: list[Cell], fallback: bool) -> bool:
     return fitting > len(texts) * (0.7 if unsure else 0.2)
 
 
+def is_escalation_without_rate(text: str) -> bool:
+    """Whether `text` says that there is no escalation, or that the rent follows an index."""
+    return says(text, "no") or phrases("values", "indexed").is_in(plain(text))
+
+
 def _may_be_escalation(cell: Cell) -> bool:
     text = as_text(cell)
-    is_worded = says(text, "no") or says(text, "zero") or phrases("values", "indexed").is_in(plain(text))
+    is_worded = says(text, "zero") or is_escalation_without_rate(text)
     return not is_dated(cell) and (is_value(cell) or is_worded or "%" in text)
 
 

@@ -115,8 +115,9 @@ def _find_numbered_headings(table: Table, lines: list[Line]) -> None:
         and lines[index + 1].kind in (Kind.RECORD, Kind.HEADING)
         and (found := re.fullmatch(r"\d+[.)] (.{1,70})", row_text(table.rows[index])))
     }
-    for index, name in numbered.items() if min(numbered, default=first) < first else ():
-        lines[index] = Line(Kind.HEADING, name)
+    if any(index < first for index in numbered):
+        for index, name in numbered.items():
+            lines[index] = Line(Kind.HEADING, name)
 
 
 def _find_coded_headings(table: Table, lines: list[Line]) -> None:

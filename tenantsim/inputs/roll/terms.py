@@ -10,7 +10,7 @@ from tenantsim.inputs.columns import per_cent
 from tenantsim.inputs.dates import Day, date_pattern, parse_date
 from tenantsim.inputs.grid import Cell, as_text, examples, quoted
 from tenantsim.inputs.numbers import FOOTNOTE, Number, Unreadable, measure_in, parse_number
-from tenantsim.inputs.roll.fields import Fields
+from tenantsim.inputs.roll.fields import Fields, is_escalation_without_rate
 from tenantsim.inputs.roll.meanings import LEASING_KEYS
 from tenantsim.inputs.roll.row_words import is_vacant
 from tenantsim.inputs.table import Table
@@ -176,7 +176,7 @@ def read_escalations(table: Table) -> list[float | None]:
         try:
             number = parse_number(re.sub(r"(?i)\bfixed\b", "", text))
         except Unreadable:
-            if not (says(text, "no") or phrases("values", "indexed").is_in(plain(text))):
+            if not is_escalation_without_rate(text):
                 raise
             indexed.extend([] if says(text, "no") else [quoted(text)])
             return None

@@ -11,7 +11,6 @@ import numpy as np
 
 from tenantsim.core.layout import Model
 from tenantsim.engines.batches import Workers
-from tenantsim.engines.tilted import Measure
 from tenantsim.model.arrays import Floats
 from tenantsim.rare.lease.factors import Fit
 from tenantsim.rare.lease.objective import Objective
@@ -30,11 +29,8 @@ class FailurePilot(Pilot):
     """For the paths on which the anchor fails. That stays likely whatever τ, which only deepens the loss."""
 
     def _surveyed(self, tau: float, last: Fit, extra: Floats, depth: float) -> Fit:
-        values = fit_values(self.model, self.objective.focus, tau, last.chances)
-        sums = self._run(Measure(values, last.tables), self.size // 2, survey=True).sums
-        return self.factors.fit(
-            self.factors.scores(sums), tau * extra, depth + side_depth(self.objective.focus)
-        )
+        scores = self._survey(tau, last, self.size // 2)
+        return self.factors.fit(scores, tau * extra, depth + side_depth(self.objective.focus))
 
     def _begin(self) -> Sampler:
         factors, extra = self.factors.plain(), np.zeros((self.factors.years, 4))

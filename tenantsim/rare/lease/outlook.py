@@ -65,6 +65,11 @@ def _padded(rows: Floats, grades: int) -> Floats:
     return np.pad(rows, ((0, 0), (0, 0), (0, padded(grades) - rows.shape[2])))
 
 
+def _starting_mix(credit: Credit, tenant: int, classes: int) -> Floats:
+    """The chance of each starting grade. Tenant -1 is any new one."""
+    return np.diff(np.minimum(credit.starts[tenant, :classes], 1), prepend=0)
+
+
 def new_tenant_risk(credit: Credit, chances: Chances) -> tuple[Floats, Floats, Floats]:
     """`Values.risk` and `starting_risk`, and the chance of default [year, age] over the mix of grades."""
     years, grades, bins = *chances.table.shape[:2], len(chances.ages) - 1
@@ -76,7 +81,7 @@ def new_tenant_risk(credit: Credit, chances: Chances) -> tuple[Floats, Floats, F
         if credit.annual:
             risk[year] += np.einsum("nh,gh->ng", risk[year + 1, :, 1:], chances.table[year, :, bins:])
     risk = np.minimum(risk, 1.0)
-    mixed = (risk[..., 1:] * np.diff(np.minimum(credit.starts[-1, : grades - 1], 1), prepend=0)).sum(axis=2)
+    mixed = (risk[..., 1:] * _starting_mix(credit, -1, grades - 1)).sum(axis=2)
     by_age = np.array([np.interp(12 * year + nodes, nodes, mixed[year]) for year in range(years)])
     return _padded(risk[1:], grades), _padded(risk[:-1, :, 1:], grades), by_age
 
@@ -99,5 +104,5 @@ def tenant_outlook(credit: Credit, chances: Chances, fail: Floats) -> Floats:
 def mean_on_default(credit: Credit, chances: Chances, tenant: int, fail: Floats) -> float:
     """The mean of `fail` [node] at the time of a tenant's default, with 0 for no default."""
     classes = chances.table.shape[1] - 1
-    mix = np.diff(np.minimum(credit.starts[tenant, :classes], 1), prepend=0)
+    mix = _starting_mix(credit, tenant, classes)
     return float(tenant_outlook(credit, chances, _HUGE * fail[None])[-1, 0, :classes] @ mix) / _HUGE

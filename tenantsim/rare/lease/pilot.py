@@ -36,13 +36,13 @@ class _Trial(NamedTuple):
     losses: Floats
     log_ratios: Floats
     terms: Floats  # [path, year, term]: what `Factors.fit` takes extra tilts of
+    counts: np.ndarray  # whether the path lies on the pilot's side
     sums: Floats
 
 
 def _try(
     model: Model, measure: Measure, objective: Objective, factors: Factors | None, paths: range
-) -> tuple[np.ndarray, ...]:
-    """A `_Trial`'s fields, with whether each path lies on the pilot's side before the last."""
+) -> _Trial:
     survey = factors.blank_survey() if factors else NO_SURVEY
     numbers = -1 - np.array(paths, dtype=np.int64)  # never the paths of the estimate
     outcomes, trace, counts = run_side(
@@ -50,7 +50,9 @@ def _try(
     )
     economy = outcomes.years["economy"]
     terms = np.concatenate([economy_terms(economy), trace.normals[:, :, RENT_SLOT, None]], axis=2)
-    return objective.score(outcomes), objective.loss(outcomes), trace.log_ratios, terms, counts, survey.sums
+    return _Trial(
+        objective.score(outcomes), objective.loss(outcomes), trace.log_ratios, terms, counts, survey.sums
+    )
 
 
 def _unexplained_tilts(tau: float, trial: _Trial) -> Floats:
@@ -89,12 +91,17 @@ class Pilot:
         blocks = [range(self.paths + block.start, self.paths + block.stop) for block in split(count, size)]
         self.paths += count
         *by_path, sums = zip(*self.workers.map(job, blocks), strict=True)
-        *columns, counts = map(np.concatenate, by_path)
-        kept = counts if counts.any() else ~counts
-        trial = _Trial._make([*(column[kept] for column in columns), reduce(add, sums) / count])
+        whole = _Trial._make([*map(np.concatenate, by_path), reduce(add, sums) / count])
+        kept = whole.counts if whole.counts.any() else ~whole.counts  # a sampler needs some paths
+        trial = _Trial._make([*(column[kept] for column in whole[:-1]), whole.sums])
         return trial._replace(
             log_ratios=trial.log_ratios + math.log(kept.mean()) + side_depth(self.objective.focus)
         )
+
+    def _survey(self, tau: float, factors: Fit, count: int) -> Floats:
+        """The scores that `Factors.fit` takes, from paths under `factors`."""
+        values = fit_values(self.model, self.objective.focus, tau, factors.chances)
+        return self.factors.scores(self._run(Measure(values, factors.tables), count, survey=True).sums)
 
     def _try_out(self, tau: float, factors: Fit, extra: Floats, moved: float) -> Sampler:
         focus = self.objective.focus
@@ -115,9 +122,7 @@ class Pilot:
     def _round(self, last: Sampler, depth: float, power: float) -> Sampler:
         """A step from `last` towards `depth`, taking `own_divergence` to grow as τ to this `power`."""
         tau = last.tau or self.first_tau()
-        values = fit_values(self.model, self.objective.focus, tau, last.factors.chances)
-        survey = self._run(Measure(values, last.factors.tables), self.size // 4, survey=True)
-        scores, own = _HEAT * self.factors.scores(survey.sums), last.own_divergence
+        scores, own = _HEAT * self._survey(tau, last.factors, self.size // 4), last.own_divergence
         had = last.factors.divergence + own
         wanted = min(max(had + depth - last.depth, had / 3), 2 * had + 4)
 

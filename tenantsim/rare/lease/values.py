@@ -235,7 +235,9 @@ def fit_values(model: Model, focus: Focus, tau: float, chances: Chances) -> Valu
         own = fail[side.anchor]
         if side.fails:
             own *= _LIFTED_ODDS / mean_on_default(credit, side.plain, side.anchor, own)
-        own[:] = np.clip(own, math.exp(-_LIMIT), math.exp(_LIMIT)) if side.fails else _SHUNNED
+            own.clip(math.exp(-_LIMIT), math.exp(_LIMIT), out=own)
+        else:
+            own[:] = _SHUNNED
         # The tilted chances would count on the crises that the anchor calls for itself.
         outlook[:, side.anchor] = tenant_outlook(credit, side.plain, own[None])[:, 0]
     tables = (values, fail.astype(np.float32), outlook, risk, starting_risk)

@@ -11,7 +11,7 @@ import tenantsim as ts
 from tenantsim.core.layout import CAUSES
 from tenantsim.core.statistics import LossSample
 from tenantsim.rare.lease.plan import DEFENSIVE
-from tests.support.portfolios import single_lets
+from tests.support.portfolios import assert_agree, single_lets
 from tests.support.strategies import case, case_numbers, quick
 
 ROOT = Path(__file__).parents[3]
@@ -40,10 +40,6 @@ FEATURES = {
     },
     "stress": {"stress": {"economy": [-2.3], "downgrade": 1, "defaults": {"Tenant 2": "2027-06-30"}}},
 }
-
-
-def assert_agree(one, other):
-    assert abs(one.value - other.value) <= 4 * math.hypot(one.se, other.se), (one, other)
 
 
 def assert_same_tail(portfolio, scenario, cause=None, paths=200_000):

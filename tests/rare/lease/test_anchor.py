@@ -1,6 +1,5 @@
 """Tails that one tenant's default decides."""
 
-import math
 from datetime import date
 
 import numpy as np
@@ -9,7 +8,7 @@ import pytest
 import tenantsim as ts
 from tenantsim.core.statistics import LossSample
 from tenantsim.model.portfolio import Tenant
-from tests.support.portfolios import NO_COSTS, lease, portfolio, single_lets, space
+from tests.support.portfolios import NO_COSTS, assert_agree, lease, portfolio, single_lets, space
 
 NEVER_RELET = ts.Scenario().replace(
     NO_COSTS
@@ -61,7 +60,7 @@ def test_an_anchor_among_small_tenants_agrees_with_a_plain_run(theta):
     pairs = [(es, plain.es(level)) for level, es in result.es.items()]
     pairs += [(chance, plain.exceedance(loss)) for loss, chance in result.exceedance.items()]
     for tilted, truth in pairs:
-        assert abs(tilted.value - truth.value) <= 4 * math.hypot(tilted.se, truth.se)
+        assert_agree(tilted, truth)
         assert tilted.se < 0.1 * tilted.value
     assert sides(result) == {False, True}
     assert not result.warnings
